@@ -1,0 +1,32 @@
+/** Timers. */
+export interface Clock {
+  /** Calls `task` once, after a delay. The result cancels it. */
+  after(milliseconds: number, task: () => void): () => void;
+}
+
+/** A wire or a BLE connection. It may lose, cut, join and damage chunks; the link copes. */
+export interface ByteStream {
+  write(bytes: Uint8Array): void;
+  /** Sets the one listener. It must not keep `bytes`. */
+  onData(listener: (bytes: Uint8Array) => void): void;
+}
+
+/** Small named files that outlive the power. No operation need be atomic, but a finished one must be durable. */
+export interface Store {
+  /** The file's bytes, to be read at once and never written; `undefined` if there is no such file. */
+  read(name: string): Uint8Array | undefined;
+  /** With `size`, makes a new file of that many 0xFF bytes first. Without, programs bytes that are still 0xFF. */
+  write(name: string, bytes: Uint8Array, offset: number, size?: number): void;
+  /** Erases one copy of the file. */
+  erase(name: string): void;
+  /** How many files have this name. A power cut while flash is being compacted can leave two. */
+  copies(name: string): number;
+}
+
+/** A BLE radio that broadcasts and accepts no connection. */
+export interface Advertiser {
+  /** The six bytes of the address on air, in printed order. */
+  address(): Uint8Array;
+  /** Repeats this whole advert, of at most 31 bytes, until the next call. */
+  advertise(advert: Uint8Array): void;
+}
