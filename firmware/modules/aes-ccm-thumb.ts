@@ -1,0 +1,1 @@
+export { aes, ccmOpen, ccmSeal } from "../backends/thumb.js";

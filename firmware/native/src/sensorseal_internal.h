@@ -1,0 +1,44 @@
+/* Shared by the kernel's files. Not part of the API. */
+#ifndef SENSORSEAL_INTERNAL_H
+#define SENSORSEAL_INTERNAL_H
+
+#include "sensorseal.h"
+
+/* Constants that stay in flash. Only AVR needs telling, because its flash is a separate address space. */
+#ifdef __AVR__
+#include <avr/pgmspace.h>
+#define IN_FLASH PROGMEM
+#define read_flash(address) pgm_read_byte(address)
+#else
+#define IN_FLASH
+#define read_flash(address) (*(address))
+#endif
+
+#if SENSORSEAL_FLASH_TABLES
+#define look_up(table, index) read_flash((table) + (index))
+extern const uint8_t sensorseal_flash_sbox[256] IN_FLASH;
+extern const uint8_t sensorseal_flash_inverse_sbox[256] IN_FLASH;
+#else
+#define look_up(table, index) ((table)[index])
+#endif
+
+/* Multiplies by x in GF(2^8) (FIPS 197, 4.2), with a mask in place of a branch. */
+static inline uint8_t xtime(uint8_t value) { return (uint8_t)(value << 1) ^ (0x1b & (uint8_t)-(value >> 7)); }
+
+static inline void copy_block(uint8_t *to, const uint8_t *from) {
+  for (uint_fast8_t i = 0; i < 16; i++) to[i] = from[i];
+}
+
+static inline void xor_block(uint8_t *into, const uint8_t *from) {
+  for (uint_fast8_t i = 0; i < 16; i++) into[i] ^= from[i];
+}
+
+/* MixColumns on one column (FIPS 197, 5.1.3). */
+static inline void mix_column(uint8_t *column) {
+  const uint8_t first = column[0];
+  const uint8_t sum = column[0] ^ column[1] ^ column[2] ^ column[3];
+  for (uint_fast8_t row = 0; row < 3; row++) column[row] ^= sum ^ xtime(column[row] ^ column[row + 1]);
+  column[3] ^= sum ^ xtime(column[3] ^ first);
+}
+
+#endif

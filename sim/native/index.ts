@@ -1,0 +1,135 @@
+// The part of Espruino's `E` that runs native code, with the traps of the real one.
+import { callThumb, type Region } from "./cortex-m0.js";
+
+/** The constructors of the context that the firmware runs in. */
+export interface Realm {
+  Uint8Array: Uint8ArrayConstructor;
+  ArrayBuffer: ArrayBufferConstructor;
+}
+
+/** Members for a simulated `E`. None of them uses `this`. */
+export interface Native {
+  toFlatString(...parts: unknown[]): object | undefined;
+  toArrayBuffer(text: unknown): ArrayBuffer | undefined;
+  getAddressOf(value: unknown, ofData?: unknown): number;
+  nativeCall(offset: number, signature: string, code?: unknown): (...values: unknown[]) => number | boolean | undefined;
+  defrag(): void;
+}
+
+/** With 13-byte variables, a buffer of up to this many bytes is a chain of blocks and has no address. */
+const LONGEST_CHAINED = 17;
+const HEAP_START = 0x20000000;
+const HEAP_BYTES = 0x08000000;
+/** Native code may touch its own string and the last few whose addresses were fetched. */
+const LENT_BUFFERS = 4;
+
+/** Native code writes into a flat string, which a JavaScript string would not allow. */
+class FlatString {
+  constructor(readonly buffer: ArrayBuffer) {}
+
+  get length(): number {
+    return this.buffer.byteLength;
+  }
+
+  toString(): string {
+    return Buffer.from(this.buffer).toString("latin1");
+  }
+}
+
+/** The bytes that Espruino sees in one of `E.toFlatString`'s arguments. */
+function bytesIn(part: unknown): Uint8Array {
+  if (typeof part === "number" || typeof part === "boolean") return Uint8Array.of(Number(part));
+  if (typeof part === "string") return Buffer.from(part, "latin1");
+  if (part instanceof FlatString) return new Uint8Array(part.buffer);
+  if (ArrayBuffer.isView(part)) return new Uint8Array(part as Uint8Array);
+  if (Array.isArray(part)) return Buffer.concat(Array.from(part, bytesIn));
+  const { data, count } = Object(part) as { data?: unknown; count?: unknown };
+  if (data === undefined || typeof count !== "number") {
+    throw new TypeError(`Expecting Number or something iterable, got ${typeof part}`);
+  }
+  const unit = bytesIn(data);
+  return Buffer.alloc(unit.length * count, unit);
+}
+
+function parseSignature(signature: string): { result: string; count: number } {
+  const found = /^(void|int|bool)\(((?:int|bool)(?:,(?:int|bool))*)?\)$/.exec(signature.replaceAll(" ", ""));
+  if (!found) throw new Error(`Error Parsing signature "${signature}": the simulator knows void, int and bool`);
+  const count = found[2]?.split(",").length ?? 0;
+  if (count > 4) throw new Error(`Error Parsing signature at argument number ${count + 1}`);
+  return { result: found[1], count };
+}
+
+/** Gives buffers addresses, with unmapped gaps between them. */
+function createHeap(): { place(buffer: ArrayBufferLike): Region; defrag(): void } {
+  const places = new WeakMap<ArrayBufferLike, { region: Region; moves: number }>();
+  let used = 0;
+  let moves = 0;
+  return {
+    place(buffer): Region {
+      const known = places.get(buffer);
+      if (known?.moves === moves) return known.region;
+      // New strings are word-aligned. Espruino 2v27 to 2v29 moves them to any address, so each is tried in turn.
+      const address = HEAP_START + used + (known ? moves & 3 : 0);
+      used = (used + (buffer.byteLength & ~3) + 256) % HEAP_BYTES;
+      const region = { address, bytes: new Uint8Array(buffer) };
+      places.set(buffer, { region, moves });
+      return region;
+    },
+    defrag(): void {
+      moves++;
+    },
+  };
+}
+
+/**
+ * Makes the native-call members of `E` for one boot. Native code runs on an emulated Cortex-M0+.
+ * @example const E = { ...createNative({ Uint8Array, ArrayBuffer }) };
+ */
+export function createNative(realm: Realm): Native {
+  const heap = createHeap();
+  const flat = new WeakSet<ArrayBufferLike>();
+  let lent: Region[] = [];
+
+  function bufferOf(bytes: Uint8Array): ArrayBuffer {
+    const buffer = new realm.ArrayBuffer(bytes.length);
+    new Uint8Array(buffer).set(bytes);
+    return buffer;
+  }
+
+  function toFlatString(...parts: unknown[]): FlatString {
+    if (parts.length === 1 && parts[0] instanceof FlatString) return parts[0];
+    const buffer = bufferOf(bytesIn(parts));
+    flat.add(buffer);
+    heap.place(buffer);
+    return new FlatString(buffer);
+  }
+
+  return {
+    toFlatString,
+    toArrayBuffer(text): ArrayBuffer | undefined {
+      if (text instanceof FlatString) return text.buffer;
+      return typeof text === "string" ? bufferOf(bytesIn(text)) : undefined;
+    },
+    getAddressOf(value, ofData): number {
+      if (!ofData || !(value instanceof FlatString || ArrayBuffer.isView(value))) return 0;
+      if (!flat.has(value.buffer) && value.buffer.byteLength <= LONGEST_CHAINED) return 0;
+      const region = heap.place(value.buffer);
+      lent = [region, ...lent.filter((other) => other !== region)].slice(0, LENT_BUFFERS);
+      return region.address + (value instanceof FlatString ? 0 : value.byteOffset);
+    },
+    nativeCall(offset, signature, code): ReturnType<Native["nativeCall"]> {
+      const { result, count } = parseSignature(signature);
+      const text = code === undefined ? undefined : toFlatString(code);
+      return (...values) => {
+        const own = text && heap.place(text.buffer);
+        const integers = Array.from({ length: count }, (_, i) => Number(values[i]) | 0);
+        const { value } = callThumb(own ? [own, ...lent] : lent, (own?.address ?? 0) + offset, integers);
+        return result === "void" ? undefined : result === "bool" ? (value & 0xff) !== 0 : value;
+      };
+    },
+    defrag(): void {
+      heap.defrag();
+      lent = [];
+    },
+  };
+}

@@ -1,0 +1,123 @@
+// The shipped Thumb module in real 32-bit ARM Espruino, which has a Puck.js's 2,630 variables.
+import { describe, expect, test } from "vitest";
+import { engineCommand, resultIn, runScript, storeFiles } from "../../sim/engines.js";
+import { hex } from "../support/bytes.js";
+import { scratch } from "../support/scratch.js";
+import { moduleOf, nodeSeal, sealerModule, thumbModule } from "./support.js";
+
+const counting = (length) => Uint8Array.from({ length }, (_, i) => i * 7 + length);
+const expected = (length) => nodeSeal(counting(16), counting(13), counting(length), 4);
+
+const PRELUDE = `
+  function counting(length) { var b = new Uint8Array(length); for (var i = 0; i < length; i++) b[i] = i * 7 + length; return b; }
+  function hex(b) { var t = ""; for (var i = 0; i < b.length; i++) t += (256 + b[i]).toString(16).substr(1); return t; }
+  function codeOf(task) { try { task(); } catch (error) { return error.message; } }
+  // Leaves free only scraps between the strings that it keeps.
+  function fragment(spare) {
+    var kept = [];
+    for (var n = (process.memory().free - spare) / 8; n > 0; n--) kept.push("a string of two" + n, n + 0.5);
+    for (var i = 0; i < kept.length; i += 2) kept[i] = 0;
+    return kept;
+  }`;
+
+async function run(modules, body) {
+  const folder = scratch();
+  await storeFiles("espruino-arm", folder, modules);
+  const script = `${PRELUDE}\nprint("RESULT " + JSON.stringify((function () {${body}})()));`;
+  return resultIn(await runScript("espruino-arm", script, { folder }));
+}
+
+describe.skipIf(!engineCommand("espruino-arm"))("in real ARM Espruino", () => {
+  test("the module passes the conformance suite", async () => {
+    const suite = await moduleOf(`export { conformance } from "./conformance/index.js";`);
+    const body = `return [process.memory().total, require("suite").conformance(require("thumb"))];`;
+    const [total, results] = await run({ thumb: await thumbModule(), suite }, body);
+    expect([total, results.failed]).toEqual([2630, []]);
+    expect(results.passed).toBeGreaterThanOrEqual(9);
+  });
+
+  test("empty and long messages and views work, and wrong arguments give their codes", async () => {
+    const result = await run(
+      { thumb: await thumbModule() },
+      `var m = require("thumb"), c = m.aes(counting(16)), n = counting(13);
+       var wide = new Uint8Array(40); wide.set(counting(5), 3);
+       return {
+         sealed: [0, 1, 16, 17, 1100].map(function (length) {
+           var sealed = m.ccmSeal(c, n, counting(length), 4), opened = m.ccmOpen(c, n, sealed, 4);
+           return opened.length == length && E.CRC32(opened) == E.CRC32(counting(length)) && hex(sealed);
+         }),
+         view: hex(m.ccmSeal(c, n, new Uint8Array(wide.buffer, 3, 5), 4)),
+         codes: [
+           function () { m.aes(counting(15)); },
+           function () { m.ccmSeal(c, counting(6), n, 4); },
+           function () { m.ccmSeal(c, counting(269), n, 4); },
+           function () { m.ccmSeal(c, n, n, 18); },
+           function () { m.ccmSeal(c, n, n, "4"); },
+           function () { m.ccmSeal(c, n, "text", 4); },
+           function () { m.ccmSeal(c, n, new Uint16Array(4), 4); },
+           function () { m.ccmOpen(c, n, n, 4); }
+         ].map(codeOf)
+       };`,
+    );
+    expect(result).toEqual({
+      sealed: [0, 1, 16, 17, 1100].map((length) => hex(expected(length))),
+      view: hex(expected(5)),
+      codes: ["key", "nonce", "nonce", "tag", "tag", "bytes", "bytes", "auth"],
+    });
+  });
+
+  test("sealing works in fragmented memory, with E.defrag() moving code and buffers between calls", async () => {
+    const result = await run(
+      { thumb: await thumbModule(), sealer: await sealerModule() },
+      `var ballast = [], i;
+       for (i = 0; i < 4; i++) ballast.push(new Uint8Array(3300));
+       var m = require("thumb"), c = m.aes(counting(16)), s = require("sealer").sealer(counting(16));
+       var sealed = [], addresses = {};
+       s.nonce.set(counting(13));
+       for (i = 0; i < 4; i++) {
+         ballast.pop();
+         var scraps = fragment(150);
+         sealed.push(hex(m.ccmSeal(c, counting(13), counting(300), 4)));
+         scraps = undefined;
+         s.message.set(counting(15));
+         E.defrag();
+         s.seal(15);
+         sealed.push(hex(s.message));
+         addresses[E.getAddressOf(s.message, true)] = 1;
+       }
+       return { sealed: sealed, places: Object.keys(addresses).length };`,
+    );
+    expect(result.sealed).toEqual(
+      Array(4)
+        .fill([hex(expected(300)), hex(expected(15))])
+        .flat(),
+    );
+    expect(result.places).toBeGreaterThan(1);
+  });
+
+  test("a message that does not fit gives an error, and the next one works", async () => {
+    const result = await run(
+      { thumb: await thumbModule() },
+      `var m = require("thumb"), c = m.aes(counting(16)), big = new Uint8Array(18000);
+       return [codeOf(function () { m.ccmSeal(c, counting(13), big, 4); }), hex(m.ccmSeal(c, counting(13), counting(1), 4))];`,
+    );
+    expect(result).toEqual(["memory", hex(expected(1))]);
+  });
+
+  test("the sealer takes at most 190 variables, and no more after 500 adverts", async () => {
+    const [loaded, later] = await run(
+      { sealer: await sealerModule(), empty: "exports.name = 0" },
+      // Loading an empty module first makes the interpreter's own module cache and prototypes.
+      `var key = counting(16), s = require("empty").name + key.length, i = 0, loaded = 0, later = 0, before = 0;
+       before = process.memory().usage;
+       s = require("sealer").sealer(key);
+       s.seal(12);
+       loaded = process.memory().usage;
+       for (i = 0; i < 500; i++) s.seal(12);
+       later = process.memory().usage;
+       return [loaded - before, later - before];`,
+    );
+    expect(loaded).toBeLessThanOrEqual(190);
+    expect(later).toBe(loaded);
+  });
+});
