@@ -1,0 +1,1 @@
+export { aes, cbcDecrypt, cbcEncrypt, pad, unpad } from "../../src/aes/index.js";

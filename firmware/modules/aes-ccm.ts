@@ -1,0 +1,1 @@
+export { aes, ccmOpen, ccmSeal } from "../../src/aes/index.js";

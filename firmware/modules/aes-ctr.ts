@@ -1,0 +1,1 @@
+export { aes, ctr } from "../../src/aes/index.js";

@@ -1,0 +1,1 @@
+export { ccmOpen, ccmSeal, ctr, fastAes as aes } from "../../src/aes/index.js";

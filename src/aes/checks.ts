@@ -1,0 +1,39 @@
+/** Throws `code: detail`. Device builds drop the second argument at every call, which leaves the code alone. */
+export function fail(code: string, detail?: string): never {
+  throw Error(code + ": " + detail);
+}
+
+/** The length of a byte array; anything else is refused. It looks at the shape, since `instanceof` fails across realms. */
+export function lengthOf(bytes: Uint8Array): number {
+  return bytes && bytes.byteLength - bytes.length === 0
+    ? bytes.length
+    : fail("bytes", `expected a Uint8Array, got ${typeof bytes}; turn text into bytes first, as TextEncoder does`);
+}
+
+/** The key's length, which is 16, 24 or 32. */
+export function keyLength(key: Uint8Array): number {
+  const length = lengthOf(key);
+  if ((length - 16) & ~8 && length != 32) fail("key", `an AES key is 16, 24 or 32 bytes, not ${length}`);
+  return length;
+}
+
+/** A copy of the IV that a mode may change. */
+export function copyIv(iv: Uint8Array): Uint8Array {
+  if (lengthOf(iv) != 16) fail("iv", `an IV is 16 bytes, not ${iv.length}`);
+  return new Uint8Array(iv);
+}
+
+/** The output buffer, holding a copy of the input: modes then work in place, however the two overlap. */
+export function output(data: Uint8Array, out?: Uint8Array): Uint8Array {
+  const length = lengthOf(data);
+  out = out || new Uint8Array(length);
+  if (lengthOf(out) < length) fail("out", `the output buffer has ${out.length} bytes and needs ${length}`);
+  out.set(data);
+  return out;
+}
+
+/** Refuses a partial block. */
+export function checkBlocks(length: number): void {
+  if (length % 16)
+    fail("unpadded", `${length % 16} bytes are left after the last whole 16-byte block; use pad() first`);
+}

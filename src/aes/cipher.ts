@@ -1,0 +1,52 @@
+import { zero } from "./bytes.js";
+import { fail } from "./checks.js";
+import { expandKey, FIRST_KEY } from "./key-schedule.js";
+import { mixColumn, substitute } from "./round.js";
+import { sharedTables, type Tables } from "./tables.js";
+
+/** Transforms 16 bytes. The result is the cipher's own scratch space, good until its next call. */
+export type BlockFunction = (input: Uint8Array) => Uint8Array;
+
+/** An expanded key. Members that end in an underscore are internal, and device builds rename them. */
+export interface Cipher {
+  encrypt_: BlockFunction;
+  words_: Int32Array;
+  tables_: Tables;
+}
+
+/**
+ * Expands a 16-, 24- or 32-byte key. One cipher serves any number of messages, in any mode.
+ * @example const sealed = ccmSeal(aes(key), nonce, data, 8);
+ */
+export function aes(key: Uint8Array, tables?: Tables): Cipher {
+  tables = tables || sharedTables();
+  const sbox = tables.sbox;
+  const words = expandKey(key, sbox);
+  const block = new Uint8Array(words.buffer, 0, 16);
+  return {
+    words_: words,
+    tables_: tables,
+    // Cipher, FIPS 197 section 5.1, a column at a time. The rounds are even in number, so the last writes `block`.
+    encrypt_(input: Uint8Array): Uint8Array {
+      block.set(input);
+      for (let i = FIRST_KEY; i < words.length; i++) {
+        const column = i < FIRST_KEY + 4 ? words[i & 3] : substitute(sbox, words, (i & 7) ^ 4, 1);
+        words[i & 7] =
+          words[i] ^ (i < FIRST_KEY + 4 || i + 4 >= words.length ? column : /*#__NOINLINE__*/ mixColumn(column));
+      }
+      return block;
+    },
+  };
+}
+
+/**
+ * Overwrites the expanded key; using the cipher afterwards is an error. Your own copy of the key is yours to clear.
+ * @example wipe(cipher); key.fill(0);
+ */
+export function wipe(cipher: Cipher): void {
+  zero(cipher.words_);
+  const refuse = (): never => fail("wiped", "this cipher's key has been wiped");
+  cipher.encrypt_ = refuse;
+  // Decryption starts by reading the tables, so this refuses it with no check in its path.
+  cipher.tables_ = Object.defineProperty({}, "inverse", { get: refuse }) as Tables;
+}
