@@ -1,0 +1,63 @@
+import { fail } from "../src/aes/checks.js";
+import { espruinoAdvertiser } from "../src/hal/espruino.js";
+import { log } from "../src/hal/timers.js";
+import { advertBuilder, nameElement } from "../src/transport/bthome/advert.js";
+import { joinObjects, type BthomeObject } from "../src/transport/bthome/encoders.js";
+import { ENCRYPTED, FLAGS, ON_EVENTS, VERSION_2 } from "../src/transport/bthome/format.js";
+import { createCounter } from "../src/transport/counter.js";
+import { faultCode, FAULT_PREFIX } from "../src/transport/fault.js";
+import { ADVERT_KEY_FILE, ADVERT_KEY_SLOT, lastKey } from "../src/transport/key-file.js";
+import { repeat, type Sampling } from "./sampling.js";
+import { checkKnownAnswer } from "./self-test.js";
+import { createSealer } from "./target/backend.js";
+import { createStore } from "./target/runtime.js";
+
+export interface BeaconOptions extends Sampling {
+  /** Sent in the clear. It takes its length and 2 from the 15 bytes that readings have. */
+  name?: string;
+}
+
+export interface Beacon {
+  /** Advertises these readings now. Throws, before the radio is called, if they do not fit or cannot be sent safely. */
+  send(objects: BthomeObject[]): void;
+}
+
+/**
+ * Broadcasts encrypted BTHome adverts, and accepts no connection. When it cannot, it broadcasts why, as its name.
+ * @example startBeacon({ seconds: 60, read: () => [bthome.temperature(E.getTemperature())] });
+ */
+export function startBeacon(options: BeaconOptions): Beacon {
+  const radio = espruinoAdvertiser();
+  const read = options.read;
+  let build: ((objects: number[]) => Uint8Array) | undefined;
+
+  function prepare(): (objects: number[]) => Uint8Array {
+    const store = createStore();
+    const probe = createSealer(new Uint8Array(16));
+    probe.seal_(1);
+    checkKnownAnswer(probe.message_);
+    const key =
+      lastKey(store.read(ADVERT_KEY_FILE), ADVERT_KEY_SLOT) || fail("no-key", "the board has no key; flash it");
+    const info = VERSION_2 | ENCRYPTED | (read ? 0 : ON_EVENTS);
+    return advertBuilder(createSealer(key), radio.address(), info, createCounter(store), options.name);
+  }
+
+  function send(objects: BthomeObject[]): void {
+    radio.advertise((build = build || prepare())(joinObjects(objects)));
+  }
+
+  /** A locked board has no console to say it on. Only our own codes go on air: other errors might quote a reading. */
+  function reporting(task: () => void): void {
+    try {
+      task();
+    } catch (error) {
+      log(FAULT_PREFIX + error);
+      radio.advertise(new Uint8Array(FLAGS.concat(nameElement(FAULT_PREFIX + faultCode(error)))));
+    }
+  }
+
+  // Whatever follows, the board takes no connection from here on.
+  radio.advertise(new Uint8Array(FLAGS));
+  reporting(() => (read ? repeat(options.seconds, () => reporting(() => send(read()))) : (build = prepare())));
+  return { send };
+}

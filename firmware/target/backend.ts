@@ -1,0 +1,1 @@
+export { aes, ccmOpen, ccmSeal, createSealer } from "../backends/portable.js";

@@ -1,0 +1,1 @@
+export { chipTemperature, espruinoStore as createStore, firstSerial as createStream } from "../../src/hal/espruino.js";

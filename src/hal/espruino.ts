@@ -1,0 +1,141 @@
+import type { Tables } from "../aes/tables.js";
+import type { Advertiser, ByteStream, Store } from "./interfaces.js";
+
+/** One of Espruino's Serial objects, such as `Serial1`. */
+export interface EspruinoSerial {
+  setup(baud: number, options?: object): void;
+  write(bytes: Uint8Array): void;
+  on(event: "data", listener: (data: string) => void): void;
+}
+
+declare const E: {
+  toArrayBuffer(text: string): ArrayBuffer;
+  toUint8Array(text: string): Uint8Array;
+  setConsole(device: string | null, options: { force: boolean }): void;
+  getTemperature(): number;
+};
+declare const NRF: {
+  getAddress(current: boolean): string;
+  getBattery(): number;
+  setAdvertising(data: Uint8Array | object, options: object): void;
+};
+declare const AES: {
+  encrypt(data: Uint8Array, key: Uint8Array, options: { mode: "ECB" }): ArrayBuffer;
+  ccmEncrypt(
+    data: Uint8Array,
+    key: Uint8Array,
+    nonce: Uint8Array,
+    tagLength: number,
+  ): Record<"data" | "tag", ArrayBuffer>;
+};
+declare const Bluetooth: EspruinoSerial;
+declare const Serial1: EspruinoSerial;
+declare const Serial2: EspruinoSerial;
+declare const global: { save: unknown };
+declare function require(name: "Storage"): {
+  read(name: string): string | undefined;
+  write(name: string, bytes: Uint8Array, offset: number, size?: number): boolean;
+  erase(name: string): void;
+  list(): string[];
+};
+
+/** The file that `sensorseal build --tables flash` writes: the S-box, then its inverse. */
+export const TABLES_FILE = "ss.sbox";
+
+/** A view straight into flash, on boards that map it. */
+function readFile(name: string): Uint8Array | undefined {
+  const file = require("Storage").read(name);
+  return file ? new Uint8Array(E.toArrayBuffer(file)) : undefined;
+}
+
+/**
+ * Espruino's Storage. It also disables `save()`, whose RAM image would rewind the counter at every boot.
+ * @example const store = espruinoStore();
+ */
+export function espruinoStore(): Store {
+  const storage = require("Storage");
+  global.save = 0;
+  return {
+    read: readFile,
+    write: (name, bytes, offset, size) => storage.write(name, bytes, offset, size),
+    erase: (name) => storage.erase(name),
+    copies: (name) => storage.list().filter((found) => found == name).length,
+  };
+}
+
+/**
+ * Tables that are read in place from Storage, with no RAM copy.
+ * @example const cipher = aes(key, flashTables());
+ */
+export function flashTables(): Tables {
+  const file = readFile(TABLES_FILE);
+  if (!file || file.length != 512) throw Error("no-tables");
+  return { sbox: new Uint8Array(file.buffer, 0, 256), inverse: new Uint8Array(file.buffer, 256, 256) };
+}
+
+export function espruinoAdvertiser(): Advertiser {
+  return {
+    address: () =>
+      new Uint8Array(
+        NRF.getAddress(true)
+          .split(":")
+          .map((pair) => parseInt(pair, 16)),
+      ),
+    // Both flags: unscannable alone selects directed advertising.
+    advertise: (advert) => NRF.setAdvertising(advert, { interval: 1000, connectable: false, scannable: false }),
+  };
+}
+
+/** Without `force`, the next BLE or USB connection would get the console, and with it the keys. */
+export function forceConsole(device: string | null): void {
+  E.setConsole(device, { force: true });
+}
+
+function streamOf(port: EspruinoSerial): ByteStream {
+  return {
+    write: (bytes) => port.write(bytes),
+    onData: (listener) => port.on("data", (data) => listener(E.toUint8Array(data))),
+  };
+}
+
+/**
+ * A UART, at 9600 baud unless told otherwise. `options` go to `Serial.setup`. It must not be the console.
+ * @example startLink({ stream: espruinoSerial(Serial1, 115200, { tx: D28, rx: D29 }) });
+ */
+export function espruinoSerial(port: EspruinoSerial, baud?: number, options?: object): ByteStream {
+  port.setup(baud || 9600, options);
+  return streamOf(port);
+}
+
+export function firstSerial(): ByteStream {
+  return espruinoSerial(Serial1);
+}
+
+export function secondSerial(): ByteStream {
+  return espruinoSerial(Serial2);
+}
+
+/** The Nordic UART service. Espruino cuts writes to the MTU, waits for a full queue, and drops them when unconnected. */
+export function bleUart(): ByteStream {
+  // These flags outlast load(), so a board that was a beacon needs them set back.
+  NRF.setAdvertising({}, { interval: 375, connectable: true, scannable: true });
+  return streamOf(Bluetooth);
+}
+
+export function chipTemperature(): number {
+  return E.getTemperature();
+}
+
+export function supplyVoltage(): number {
+  return NRF.getBattery();
+}
+
+/** One block through the built-in AES. Its CTR mode ignores the IV, so ECB is all that we ask of it. */
+export function builtinEncrypt(key: Uint8Array, block: Uint8Array): Uint8Array {
+  return new Uint8Array(AES.encrypt(block, key, { mode: "ECB" }));
+}
+
+export function builtinCcm(key: Uint8Array, nonce: Uint8Array, data: Uint8Array, tagLength: number): Uint8Array[] {
+  const sealed = AES.ccmEncrypt(data, key, nonce, tagLength);
+  return [new Uint8Array(sealed.data), new Uint8Array(sealed.tag)];
+}

@@ -1,0 +1,44 @@
+import { view } from "../../aes/bytes.js";
+import { fail } from "../../aes/checks.js";
+import { textBytes, wordBytes } from "../words.js";
+import { FLAGS, LOCAL_NAME, MAX_ADVERT, SERVICE_DATA, startNonce, UUID_HIGH, UUID_LOW } from "./format.js";
+import type { Sealer } from "./sealer.js";
+
+/** The flags, the element's length and type, the UUID and the info byte. */
+const HEAD = 8;
+
+/** The element that carries a name, one byte a character. */
+export function nameElement(name: string): number[] {
+  return [name.length + 1, LOCAL_NAME].concat(textBytes(name));
+}
+
+/** Gives a function from object bytes to a whole encrypted advert. It takes a counter only once they fit. */
+export function advertBuilder(
+  sealer: Sealer,
+  address: Uint8Array,
+  info: number,
+  nextCounter: () => number,
+  name?: string,
+): (objects: number[]) => Uint8Array {
+  const message = sealer.message_;
+  const tail = name ? nameElement(name) : [];
+  startNonce(sealer.nonce_, address, info);
+  return (objects) => {
+    const length = objects.length;
+    const excess = HEAD + length + 8 + tail.length - MAX_ADVERT;
+    if (excess > 0)
+      fail("size+" + excess, `the advert is ${excess} over its ${MAX_ADVERT} bytes; send less, or no name`);
+    if (length < 2) fail("empty", "an advert needs at least one reading");
+    const counter = wordBytes([nextCounter()]);
+    const advert = new Uint8Array(MAX_ADVERT + excess);
+    sealer.nonce_.set(counter, 9);
+    message.set(objects);
+    sealer.seal_(length);
+    advert.set(FLAGS.concat(length + 12, SERVICE_DATA, UUID_LOW, UUID_HIGH, info));
+    advert.set(view(message, 0, length), HEAD);
+    advert.set(counter, HEAD + length);
+    advert.set(view(message, length, 4), HEAD + length + 4);
+    advert.set(tail, HEAD + length + 8);
+    return advert;
+  };
+}

@@ -1,0 +1,73 @@
+// The send queue of either end. One message is in flight at a time, which keeps order with no reassembly buffer.
+import { fail, lengthOf } from "../../aes/checks.js";
+import type { Clock } from "../../hal/interfaces.js";
+import type { LinkStats } from "./channel.js";
+import { MAX_MESSAGE } from "./format.js";
+
+export const QUEUE_LIMIT = 8;
+const FIRST_WAIT = 500;
+const LONGEST_WAIT = 30000;
+
+/** In milliseconds: a byte's time at 9600 baud, and an interpreter's time to unstuff and check it. */
+const WAIT_PER_BYTE = 4;
+
+/** Hears true when the other end has acknowledged, and false when that can no longer be known. */
+export type Done = (acknowledged: boolean) => void;
+
+/** One end of a link. */
+export interface Link {
+  /** Queues at most 1,024 bytes. False means that the queue of 8 is full, and nothing was queued. */
+  send(bytes: Uint8Array, done?: Done): boolean;
+  readonly stats: Readonly<LinkStats>;
+}
+
+export interface Outbox {
+  push_: Link["send"];
+  /** Sends the first message now, if there is one, and starts its back-off again. */
+  restart_(): void;
+  /** Ends the first message and goes on to the next. */
+  settle_(acknowledged: boolean): void;
+}
+
+/** `transmit` is given the first message each time it is due, with the callback that it came with. */
+export function createOutbox(
+  clock: Clock,
+  stats: LinkStats,
+  transmit: (bytes: Uint8Array, done?: Done) => void,
+): Outbox {
+  const queue: [Uint8Array, Done | undefined][] = [];
+  let cancel: (() => void) | undefined;
+
+  function attempt(wait: number): void {
+    if (cancel) cancel();
+    cancel = undefined;
+    const first = queue[0];
+    if (!first) return;
+    cancel = clock.after(wait + first[0].length * WAIT_PER_BYTE, () => {
+      cancel = undefined;
+      stats.retries++;
+      attempt(Math.min(wait * 2, LONGEST_WAIT));
+    });
+    transmit(first[0], first[1]);
+  }
+
+  return {
+    restart_: () => attempt(FIRST_WAIT),
+    push_(bytes, done): boolean {
+      if (lengthOf(bytes) > MAX_MESSAGE)
+        fail("length", `a message is at most ${MAX_MESSAGE} bytes, not ${bytes.length}`);
+      if (queue.length >= QUEUE_LIMIT) {
+        stats.full++;
+        return false;
+      }
+      // A copy, since every retry must seal the same bytes under the same nonce.
+      if (queue.push([new Uint8Array(bytes), done]) == 1) attempt(FIRST_WAIT);
+      return true;
+    },
+    settle_(acknowledged): void {
+      const done = queue.shift()![1];
+      attempt(FIRST_WAIT);
+      if (done) done(acknowledged);
+    },
+  };
+}
