@@ -1,0 +1,74 @@
+// What radios and wires do to bytes.
+import type { ByteStream, Clock } from "../src/hal/interfaces.js";
+import { createRandom, type Random } from "./random.js";
+
+/** The chance of each fault, from 0 to 1, for each advert heard or each write. They may be changed at any time. */
+export interface Faults {
+  loss?: number;
+  corruption?: number;
+  repetition?: number;
+  reordering?: number;
+}
+
+export interface Medium {
+  clock: Clock;
+  seed?: number;
+  faults: Faults;
+}
+
+/** Longer than the ready firmware's time between readings. */
+const LONGEST_DELAY = 45_000;
+
+function flipBit(bytes: Uint8Array, random: Random): Uint8Array {
+  const changed = new Uint8Array(bytes);
+  changed[Math.floor(random() * bytes.length)] ^= 1 << Math.floor(random() * 8);
+  return changed;
+}
+
+/** Gives a function that carries one lot of bytes through every fault but loss. */
+function carrier(
+  { clock, faults }: Medium,
+  random: Random,
+  deliver: (bytes: Uint8Array) => void,
+): (bytes: Uint8Array) => void {
+  const happens = (chance = 0): boolean => random() < chance;
+  return (bytes) => {
+    for (let copies = happens(faults.repetition) ? 2 : 1; copies--;) {
+      const copy = happens(faults.corruption) ? flipBit(bytes, random) : new Uint8Array(bytes);
+      clock.after(happens(faults.reordering) ? random() * LONGEST_DELAY : 10, () => deliver(copy));
+    }
+  };
+}
+
+/**
+ * A radio between a board and a scanner: gives the function that takes each advert.
+ * @example board.onAdvert(lossyRadio({ clock, faults: { loss: 0.3 } }, (advert) => receiver.receive(advert, address)));
+ */
+export function lossyRadio(medium: Medium, hear: (advert: Uint8Array) => void): (advert: Uint8Array) => void {
+  const random = createRandom(medium.seed ?? 1);
+  const carry = carrier(medium, random, hear);
+  return (advert) => void (random() >= (medium.faults.loss ?? 0) && carry(advert));
+}
+
+/**
+ * A faulty wire to a board's stream. Bytes arrive in pieces of at most `chunk`; a loss takes one piece of a write.
+ * @example const stream = lossyWire({ clock, faults: { loss: 0.2 } }, board.uart);
+ */
+export function lossyWire(medium: Medium, stream: ByteStream, chunk = 64): ByteStream {
+  const random = createRandom(medium.seed ?? 1);
+
+  function direction(deliver: (bytes: Uint8Array) => void): (bytes: Uint8Array) => void {
+    return carrier(medium, random, (bytes) => {
+      const lost = random() < (medium.faults.loss ?? 0) ? Math.floor(random() * bytes.length) : -1;
+      for (let at = 0, end; at < bytes.length; at = end) {
+        end = at + 1 + Math.floor(random() * chunk);
+        if (lost < at || lost >= end) deliver(bytes.subarray(at, end));
+      }
+    });
+  }
+
+  return {
+    write: direction((bytes) => stream.write(bytes)),
+    onData: (listener) => stream.onData(direction(listener)),
+  };
+}

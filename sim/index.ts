@@ -1,0 +1,3 @@
+export { createClock, type VirtualClock } from "./clock.js";
+export { lossyRadio, lossyWire, type Faults, type Medium } from "./faults.js";
+export { createBoard, type BoardOptions, type ScriptBoard } from "./script-board.js";

@@ -1,0 +1,80 @@
+// Kaluma on a Pico. Its littlefs is modelled by what littlefs promises: a file's contents and a rename commit whole.
+import type { Hardware, Runtime } from "../hardware.js";
+import type { Sandbox } from "../sandbox.js";
+
+/** A nominal size for one metadata commit, so that the power can fail inside it. */
+const COMMIT = 16;
+
+function fileSystem(files: Map<string, Uint8Array>, { fuse }: Hardware, sandbox: Sandbox): object {
+  function commit(bytes: number): void {
+    if (fuse.allow(bytes + COMMIT) < bytes + COMMIT) fuse.blow();
+  }
+
+  function existing(path: string): Uint8Array {
+    const file = files.get(path);
+    if (!file) throw new Error("No such file or directory");
+    return file;
+  }
+
+  return {
+    exists: (path: string) => files.has(path),
+    readFile: (path: string) => new sandbox.realm.Uint8Array(existing(path)),
+    writeFile: sandbox.whileAlive((path: string, bytes: Uint8Array) => {
+      // Creating is a commit of its own, so a cut can leave an empty file.
+      commit(0);
+      if (!files.has(path)) files.set(path, new Uint8Array(0));
+      commit(bytes.length);
+      files.set(path, new Uint8Array(bytes));
+    }),
+    rename: sandbox.whileAlive((from: string, to: string) => {
+      commit(0);
+      files.set(to, existing(from)).delete(from);
+    }),
+    unlink: sandbox.whileAlive((path: string) => {
+      existing(path);
+      commit(0);
+      files.delete(path);
+    }),
+  };
+}
+
+function uartModule({ uart }: Hardware, sandbox: Sandbox): object {
+  class UART {
+    // As Kaluma does, this sends the whole buffer behind a view.
+    write = sandbox.whileAlive((bytes: Uint8Array) => uart.send(new Uint8Array(bytes.buffer)));
+    on(event: string, listener: (bytes: Uint8Array) => void): void {
+      if (event === "data")
+        uart.receive = (bytes): void => sandbox.enter(() => listener(new sandbox.realm.Uint8Array(bytes)));
+    }
+  }
+  return { UART };
+}
+
+export function createKaluma(hardware: Hardware): Runtime {
+  const files = new Map<string, Uint8Array>();
+  let program: string | undefined;
+  return {
+    install(code, more): void {
+      program = code;
+      for (const [name, content] of Object.entries(more)) files.set(`/${name}`, content);
+    },
+    powerOn: () => undefined,
+    furnish(sandbox): void {
+      const modules: Record<string, object> = {
+        fs: fileSystem(files, hardware, sandbox),
+        uart: uartModule(hardware, sandbox),
+      };
+      Object.assign(sandbox.globals, {
+        require(name: string): object {
+          if (!modules[name]) throw new Error(`Failed to load module: ${name}`);
+          return modules[name];
+        },
+        analogRead: (pin: number) =>
+          pin === 30 ? (0.706 - (hardware.sensors.temperature - 27) * 0.001721) / 3.3 : 0.5,
+        millis: () => hardware.clock.now,
+      });
+    },
+    bootCode: () => program && `"use strict";${program}`,
+    usedBytes: () => [...files.values()].reduce((sum, file) => sum + file.length, program?.length ?? 0),
+  };
+}
