@@ -1,0 +1,113 @@
+import type { BoardProfile } from "../hal/profile.js";
+import { UsageError } from "./errors.js";
+
+const KB = 1024;
+
+function nordic(
+  name: string,
+  title: string,
+  variables: number,
+  storage: number,
+  more?: Partial<BoardProfile>,
+): BoardProfile {
+  return {
+    name,
+    title,
+    runtime: "espruino",
+    variables,
+    variableBytes: variables > 8191 ? 14 : 13,
+    storage,
+    page: 4 * KB,
+    mapped: true,
+    backends: ["thumb", "portable", "fast"],
+    transports: ["advert", "ble-uart", "uart"],
+    console: null,
+    ...more,
+  };
+}
+
+function wired(
+  name: string,
+  title: string,
+  variables: number,
+  storage: number,
+  more?: Partial<BoardProfile>,
+): BoardProfile {
+  return nordic(name, title, variables, storage, { transports: ["uart"], console: "USB", ...more });
+}
+
+const WITH_ECB: Partial<BoardProfile> = { builtin: "ecb", backends: ["thumb", "builtin", "portable", "fast"] };
+
+export const BOARDS: BoardProfile[] = [
+  nordic("PUCKJS", "Puck.js", 2630, 40 * KB, WITH_ECB),
+  nordic("BANGLEJS", "Bangle.js", 2584, 4096 * KB, { mapped: false, transports: ["advert", "ble-uart"] }),
+  nordic("BANGLEJS2", "Bangle.js 2", 12000, 8192 * KB, {
+    ...WITH_ECB,
+    builtin: "ccm",
+    mapped: false,
+    transports: ["advert", "ble-uart"],
+  }),
+  nordic("PIXLJS", "Pixl.js", 2950, 36 * KB),
+  nordic("MDBT42Q", "MDBT42Q", 2950, 40 * KB),
+  nordic("JOLTJS", "Jolt.js", 12000, 400 * KB),
+  nordic("RUUVITAG", "RuuviTag", 2250, 40 * KB),
+  nordic("MICROBIT2", "micro:bit v2", 6000, 40 * KB),
+  wired("PICO_R1_3", "Espruino Pico", 5100, 48 * KB, { ...WITH_ECB, page: 16 * KB }),
+  wired("ESPRUINOWIFI", "Espruino WiFi", 8190, 64 * KB, { ...WITH_ECB, page: 64 * KB }),
+  wired("RP2040_PICO", "Raspberry Pi Pico with Espruino", 12000, 256 * KB),
+  // Its variables depend on the free heap; this is a low guess. Serial1 is its USB bridge, so the link takes Serial2.
+  wired("ESP32", "ESP32", 2300, 896 * KB, {
+    variableBytes: 14,
+    mapped: false,
+    builtin: "ecb",
+    backends: ["builtin", "portable", "fast"],
+    console: "Serial1",
+  }),
+  wired("LINUX", "Espruino's Linux build", 2630, 256 * KB, {
+    page: KB,
+    backends: ["portable", "fast", "builtin", "thumb"],
+    builtin: "ecb",
+    transports: ["uart", "advert"],
+  }),
+  wired("KALUMA_PICO", "Raspberry Pi Pico with Kaluma", 180 * KB, 512 * KB, {
+    runtime: "kaluma",
+    variableBytes: 1,
+    mapped: false,
+    backends: ["fast", "portable"],
+  }),
+  wired("ATMEGA328P", "Arduino Uno", 2 * KB, 32256, {
+    runtime: "avr",
+    variableBytes: 1,
+    page: 128,
+    backends: [],
+    console: null,
+  }),
+];
+
+const LEFT_OUT: Record<string, string> = {
+  MICROBIT1: "its 350 variables and 4 kB of Storage cannot hold the firmware, and it cannot call native code",
+  ESP8266_4MB: "it has no BLE, and its only UART that can receive is its console",
+};
+
+const ALIASES: Record<string, string> = { PUCK: "PUCKJS", UNO: "ATMEGA328P", KALUMA: "KALUMA_PICO" };
+
+function simplified(name: string): string {
+  return name.toUpperCase().replace(/[^A-Z\d]/g, "");
+}
+
+/** Finds a board by name, in any case and with any punctuation: "Puck.js" is PUCKJS. */
+export function findBoard(name: string): BoardProfile {
+  const wanted = simplified(ALIASES[simplified(name)] ?? name);
+  const board = BOARDS.find((candidate) => simplified(candidate.name) === wanted);
+  if (board) return board;
+  const out = Object.keys(LEFT_OUT).find((candidate) => simplified(candidate) === wanted);
+  if (out) throw new Error(`${out} is not supported: ${LEFT_OUT[out]}`);
+  if (wanted === "PICO") {
+    throw new UsageError(
+      "which Pico? KALUMA_PICO or RP2040_PICO for a Raspberry Pi Pico, PICO_R1_3 for an Espruino Pico",
+    );
+  }
+  throw new UsageError(
+    `unknown board ${JSON.stringify(name)}; the boards are ${BOARDS.map((known) => known.name).join(", ")}`,
+  );
+}

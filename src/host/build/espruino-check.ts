@@ -1,0 +1,99 @@
+import { parse, type AnyNode, type Identifier, type Program } from "acorn";
+import { fullAncestor } from "acorn-walk";
+
+const MISSING_GLOBALS = new Set(["Map", "Set", "WeakMap", "WeakSet", "Symbol", "BigInt", "TextEncoder", "TextDecoder"]);
+const MISSING_MEMBERS =
+  /^(Math\.(imul|clz32|trunc)|Number\.isInteger|Object\.freeze|(Uint|Int|Float)\d+Array\.(from|of)|\w*\.copyWithin)$/;
+
+/** Where each name of one function starts to exist, as an offset into the script. */
+type Declarations = Map<string, number>;
+
+function isScope(node: AnyNode): boolean {
+  return node.type === "Program" || node.type === "FunctionDeclaration" || node.type === "FunctionExpression";
+}
+
+function findDeclarations(program: Program): Map<AnyNode, Declarations> {
+  const scopes = new Map<AnyNode, Declarations>();
+  function declare(scope: AnyNode, name: string, from: number): void {
+    const names = scopes.get(scope) ?? new Map<string, number>();
+    scopes.set(scope, names.set(name, Math.min(from, names.get(name) ?? from)));
+  }
+  fullAncestor(program, (found, _, path) => {
+    const node = found as AnyNode;
+    const outer = (path as AnyNode[]).slice(0, -1).findLast(isScope)!;
+    if (node.type === "VariableDeclarator") declare(outer, (node.id as Identifier).name, node.start);
+    if (node.type === "CatchClause") declare(outer, (node.param as Identifier).name, node.start);
+    if (node.type === "FunctionDeclaration") declare(outer, node.id!.name, node.start);
+    if (node.type === "FunctionExpression" && node.id) declare(node, node.id.name, node.start);
+    if ("params" in node) for (const param of node.params) declare(node, (param as Identifier).name, node.start);
+  });
+  return scopes;
+}
+
+/** The scopes that are running at this place: its own, and those around any function that is called where it stands. */
+function runningScopes(path: AnyNode[]): AnyNode[] {
+  const running: AnyNode[] = [];
+  for (let depth = path.length - 1; depth >= 0; depth--) {
+    if (!isScope(path[depth])) continue;
+    running.push(path[depth]);
+    const parent = path[depth - 1];
+    if (parent?.type !== "CallExpression" || parent.callee !== path[depth]) break;
+  }
+  return running;
+}
+
+function nameProblem(name: Identifier, path: AnyNode[], scopes: Map<AnyNode, Declarations>): string | undefined {
+  if (name.name === "of") return '"of" cannot be a name';
+  if ((path.at(-2) as { id?: AnyNode }).id === name) return undefined;
+  const owner = path.findLast((scope) => scopes.get(scope)?.has(name.name));
+  if (!owner) return MISSING_GLOBALS.has(name.name) ? `it has no ${name.name}` : undefined;
+  const early = name.start < scopes.get(owner)!.get(name.name)! && runningScopes(path).includes(owner);
+  return early ? `"${name.name}" is used before its declaration, and nothing is hoisted` : undefined;
+}
+
+function syntaxProblem(node: AnyNode): string | undefined {
+  if (node.type === "LabeledStatement") return "it has no labels";
+  if (node.type === "Literal" && typeof node.value === "string" && /[\u0100-\uffff]/.test(node.value)) {
+    return "its strings hold bytes, so text must stay within Latin-1";
+  }
+  if (node.type === "SwitchStatement" && node.cases.slice(0, -1).some(({ test }) => !test)) {
+    return "a case cannot follow the default";
+  }
+  if (node.type === "MemberExpression" && !node.computed) {
+    const member = `${node.object.type === "Identifier" ? node.object.name : ""}.${(node.property as Identifier).name}`;
+    if (MISSING_MEMBERS.test(member)) return `it has no ${member}`;
+  }
+  if (node.type === "AssignmentExpression" && node.operator !== "=" && node.left.type === "Identifier") {
+    const { name } = node.left;
+    let changed = false;
+    fullAncestor(node.right, (found) => {
+      const inner = found as AnyNode;
+      const target =
+        inner.type === "UpdateExpression" ? inner.argument : inner.type === "AssignmentExpression" && inner.left;
+      if (target && target.type === "Identifier" && target.name === name) changed = true;
+    });
+    if (changed) return `it reads the left of ${node.operator} after the right has changed it`;
+  }
+  return undefined;
+}
+
+/** Throws if Espruino would refuse this script or, worse, run it differently from the standard. */
+export function checkForEspruino(code: string): void {
+  function refuse(problem: string, at: number): never {
+    throw new Error(
+      `Espruino would misread the bundle: ${problem}, near: ${code.slice(Math.max(0, at - 30), at + 40)}`,
+    );
+  }
+  let program: Program;
+  try {
+    program = parse(code, { ecmaVersion: 5 });
+  } catch (error) {
+    refuse("this is not ES5", (error as { pos: number }).pos);
+  }
+  const scopes = findDeclarations(program);
+  fullAncestor(program, (found, _, path) => {
+    const node = found as AnyNode;
+    const problem = node.type === "Identifier" ? nameProblem(node, path as AnyNode[], scopes) : syntaxProblem(node);
+    if (problem) refuse(problem, node.start);
+  });
+}

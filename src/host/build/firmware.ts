@@ -1,0 +1,80 @@
+import { resolve } from "node:path";
+import { createTables, inverseOf } from "../../aes/tables.js";
+import type { BoardProfile, Firmware } from "../../hal/profile.js";
+import { ADVERT_KEY_FILE, LINK_KEY_FILE } from "../../transport/key-file.js";
+import { join } from "../../transport/words.js";
+import { compileAvr } from "../avr/compile.js";
+import { findBoard } from "../boards.js";
+import { ownModule } from "../package.js";
+import { chooseTarget, chooseTransport, type Choices } from "./choose.js";
+import { checkRoom } from "./room.js";
+import { from, targetModules, type Target } from "./target.js";
+
+export interface BuildOptions extends Choices {
+  /** A name from the board table, such as "PUCKJS". */
+  board: string;
+  /** Your TypeScript or JavaScript file. Without it, the ready firmware for the transport is built. */
+  app?: string;
+  /** Leaves Espruino's console as it is, for debugging. Whoever reaches it can read the keys. */
+  openConsole?: boolean;
+}
+
+/** Where `flashTables` looks. */
+const TABLES_FILE = "ss.sbox";
+
+function tableFiles({ tables }: Target): Firmware["files"] {
+  if (tables === "ram") return {};
+  const generated = createTables();
+  return { [TABLES_FILE]: join(generated.sbox, inverseOf(generated)) };
+}
+
+async function buildAvr(board: BoardProfile, options: BuildOptions): Promise<Firmware> {
+  if (options.app || options.backend) {
+    throw new Error(`${board.name} runs no JavaScript; write a sketch with the Arduino library (docs/arduino-uno.md)`);
+  }
+  const transport = chooseTransport(board, options.transport);
+  const { hex, flashBytes } = await compileAvr({ tables: options.tables });
+  return { board, transport, code: hex, files: {}, needs: { bindKey: false, linkKeys: true }, size: flashBytes };
+}
+
+async function bundleApp(app: string, target: Target, lock: boolean): Promise<string> {
+  // Loaded late: the compiler takes a second to start, and receivers never need it.
+  const { bundle } = await import("./bundle.js");
+  const entry = ownModule("firmware/target/entry");
+  const locker = ownModule("firmware/target/lock");
+  const replace = {
+    ...targetModules(target),
+    // The lock runs before anything that could throw.
+    [entry]: `${lock ? `import ${JSON.stringify(locker)};` : ""} import ${JSON.stringify(app)};`,
+    [locker]: `import { forceConsole } ${from("src/hal/espruino")} forceConsole(${JSON.stringify(target.board.console)});`,
+  };
+  return bundle({ input: entry, kind: "program", replace, espruino: target.board.runtime === "espruino" });
+}
+
+/**
+ * Bundles an app for a board, and refuses what cannot fit or run there.
+ * @example const firmware = await buildFirmware({ app: "sensor.ts", board: "PUCKJS" });
+ */
+export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
+  const board = findBoard(options.board);
+  if (board.runtime === "avr") return buildAvr(board, options);
+  const target = chooseTarget(board, options);
+  const ready = ownModule(target.transport === "advert" ? "firmware/apps/beacon" : "firmware/apps/link");
+  const lock = board.runtime === "espruino" && !options.openConsole;
+  const code = await bundleApp(options.app ? resolve(options.app) : ready, target, lock);
+
+  const needs = { bindKey: code.includes(`"${ADVERT_KEY_FILE}"`), linkKeys: code.includes(`"${LINK_KEY_FILE}"`) };
+  if (needs.bindKey) chooseTransport(board, "advert");
+  if (needs.bindKey && needs.linkKeys)
+    throw new Error("an app starts a beacon or a link, not both: they share one counter");
+  if (needs.linkKeys && target.backend === "builtin" && board.builtin === "ccm") {
+    throw new Error(`the built-in CCM of ${board.name} serves adverts alone; choose another back end for the link`);
+  }
+  const forLink =
+    target.transport === "advert" ? board.transports.find((other) => other !== "advert")! : target.transport;
+  const transport = needs.bindKey ? "advert" : needs.linkKeys ? forLink : target.transport;
+
+  const files = tableFiles(target);
+  const size = Object.values(files).reduce((sum, file) => sum + file.length, code.length);
+  return checkRoom({ board, transport, backend: target.backend, code, files, needs, size });
+}

@@ -1,0 +1,53 @@
+import { Command, CommanderError } from "commander";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { messageOf, UsageError } from "./errors.js";
+import { say } from "./output/terminal.js";
+import { packageRoot } from "./package.js";
+
+/** Each is a file in commands/. Only the one that is asked for is loaded. */
+const COMMANDS = [
+  "keygen",
+  "flash",
+  "listen",
+  "send",
+  "keys",
+  "build",
+  "selftest",
+  "sim",
+  "decode",
+  "encrypt",
+  "decrypt",
+];
+
+/** Commander quotes the words that it does not understand, and one of them may be a key. */
+function withoutKeys(message: string): string {
+  return message.replace(/(--[\w-]+=)[^']*/g, "$1...").replace(/[\da-f]{16,}|[\w+/]{20,}=+/gi, "...");
+}
+
+/** Runs the command line and gives its exit code: 0 for success, 1 for a failure, 2 for wrong usage. */
+export async function main(words: string[]): Promise<number> {
+  const { version, description } = JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8"));
+  const program = new Command("sensorseal")
+    .description(description)
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError("(add --help for usage)")
+    .configureOutput({ outputError: (message, write) => write(withoutKeys(message)) });
+  // A reader such as `head` has seen all that it wants.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") say(`sensorseal: cannot write the output: ${error.message}`);
+    process.exit(error.code === "EPIPE" ? 0 : 1);
+  });
+  try {
+    for (const name of COMMANDS.includes(words[0]) ? [words[0]] : COMMANDS) {
+      (await import(new URL(`commands/${name}.js`, import.meta.url).href)).register(program);
+    }
+    await program.parseAsync(words, { from: "user" });
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode && 2;
+    say(`sensorseal: ${messageOf(error)}`);
+    return error instanceof UsageError ? 2 : 1;
+  }
+}

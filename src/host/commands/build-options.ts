@@ -1,0 +1,26 @@
+import { Option, type Command } from "commander";
+import type { Firmware } from "../../hal/profile.js";
+import { roomOn } from "../build/room.js";
+
+/** Adds the options that `buildFirmware` takes under the same names, all but --board. */
+export function withBuildOptions(command: Command): Command {
+  return command
+    .addOption(
+      new Option("--transport <name>", "by default advert, or uart where there is no BLE").choices([
+        "advert",
+        "uart",
+        "ble-uart",
+      ]),
+    )
+    .addOption(
+      new Option("--backend <name>", "by default the board's best").choices(["thumb", "builtin", "portable", "fast"]),
+    )
+    .addOption(new Option("--tables <where>", "where the S-box lives; by default ram").choices(["ram", "flash"]))
+    .option("--open-console", "leave the console unlocked, for debugging: whoever reaches it can read the key");
+}
+
+export function firmwareSummary({ board, transport, backend, size }: Firmware): string {
+  const room = roomOn(board);
+  const kind = [transport, backend ? `${backend} back end` : "C kernel"].join(", ");
+  return `${board.title}, ${kind}: ${size} of ${room} bytes (${Math.ceil((size / room) * 100)}%)`;
+}

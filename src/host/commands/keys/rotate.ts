@@ -1,0 +1,44 @@
+import type { Command } from "commander";
+import { currentKeys, findDevice, newSecret, rotated, type Device } from "../../keyring/device.js";
+import { updateKeyring } from "../../keyring/file.js";
+import { say } from "../../output/terminal.js";
+import { checkOnePort, exchange, portCount, withExchangeOptions, type ExchangeFlags } from "../exchange.js";
+import { keyringOption, withExamples } from "../options.js";
+
+interface Flags extends ExchangeFlags {
+  keyring: string;
+}
+
+/** The new secret is on disk, beside the old, before any board can hear of it. An unfinished rotation is taken up again. */
+function begin(devices: Device[], name: string): Device {
+  const device = findDevice(devices, name);
+  currentKeys(device);
+  device.nextSecret ??= newSecret();
+  return device;
+}
+
+async function rotate(name: string, flags: Flags): Promise<void> {
+  if (portCount(flags)) checkOnePort(flags);
+  const device = await updateKeyring(flags.keyring, (devices) => begin(devices, name));
+  if (!portCount(flags)) return say(`${name} has a new key waiting. Flash the board, or run this again with its port.`);
+  if (!(await exchange(device, flags, (link, done) => link.rekey(currentKeys(rotated(device)), done)))) {
+    throw new Error(
+      `${name} did not take the new key, and keeps the old. Run this again; if its key file is full, flash it`,
+    );
+  }
+  await updateKeyring(flags.keyring, (devices) => {
+    const now = findDevice(devices, name);
+    if (now.nextSecret === device.nextSecret) devices[devices.indexOf(now)] = rotated(now);
+  });
+  say(`${name} has its new key, and the old one is forgotten.`);
+}
+
+export function registerRotate(keys: Command): void {
+  const command = keys
+    .command("rotate")
+    .description("give a device a new key: now over its link, or at its next flash")
+    .argument("<name>", "the device")
+    .addOption(keyringOption())
+    .action(rotate);
+  withExamples(withExchangeOptions(command), "keys rotate shed --serial /dev/ttyUSB0");
+}

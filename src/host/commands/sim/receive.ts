@@ -1,0 +1,24 @@
+import { createRandom } from "../../../../sim/random.js";
+import type { HostLink } from "../../../transport/link/host.js";
+import { createGateway } from "../../receiver/gateway.js";
+import { singleKey } from "../../receiver/keys.js";
+import { createOpener, type Opener } from "../../receiver/receiver.js";
+import type { Result } from "../../receiver/result.js";
+import { memoryState } from "../../receiver/state.js";
+import type { Session } from "./session.js";
+
+/** Puts the real receiver on a session's air or wire. `open` judges a packet by hand, with the same replay state. */
+export function receiveFrom(
+  session: Session,
+  seed: number,
+  onResult: (result: Result) => void,
+): { open: Opener; link?: HostLink } {
+  const { key, address, stream, clock } = session;
+  const state = memoryState();
+  const open = createOpener({ key, address }, state);
+  session.onAdvert((advert) => onResult(open(advert)));
+  // Seeded challenges make a run repeatable. Real links take theirs from node:crypto.
+  const next = createRandom(seed);
+  const random = (length: number): Uint8Array => Uint8Array.from({ length }, () => next() * 256);
+  return { open, link: stream && createGateway({ stream, clock, keys: singleKey(key), state, onResult, random }) };
+}

@@ -1,0 +1,79 @@
+// Files that must survive a crash and a second writer.
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { homedir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import lockfile from "proper-lockfile";
+
+/** A lock whose holder was killed is taken over after this many milliseconds. */
+const STALE = 5000;
+
+/** A file in the folder where the keyring and replay state live unless the user names others. */
+export function homeFile(name: string): string {
+  return join(process.env.SENSORSEAL_HOME ?? join(homedir(), ".sensorseal"), name);
+}
+
+/** Where a path leads, so that a link to a file is neither replaced nor locked apart from it. */
+function target(path: string): string {
+  return existsSync(path) ? realpathSync(path) : resolve(path);
+}
+
+function syncFolder(folder: string): void {
+  if (process.platform === "win32") return;
+  const descriptor = openSync(folder, "r");
+  fsyncSync(descriptor);
+  closeSync(descriptor);
+}
+
+/** Replaces a file whole or not at all, readable by its owner alone, and waits for the disk. */
+export function writeAtomically(path: string, content: string | Uint8Array): void {
+  const file = target(path);
+  const draft = `${file}.${process.pid}.draft`;
+  try {
+    writeFileSync(draft, content, { mode: 0o600, flush: true });
+    renameSync(draft, file);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+  syncFolder(dirname(file));
+}
+
+/** Waits for sole use of a file, which need not exist yet. The result gives it up. */
+export async function lock(path: string): Promise<() => Promise<void>> {
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  const retries = { retries: 80, factor: 1, minTimeout: 100, randomize: true };
+  try {
+    return await lockfile.lock(target(path), { realpath: false, stale: STALE, update: 1000, retries });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ELOCKED") throw error;
+    throw new Error(`${path} is in use by another sensorseal process`, { cause: error });
+  }
+}
+
+/** Parses one of our JSON formats. Errors never quote the text, which may hold keys. */
+export function parseVersioned(text: string, path: string, format: string): Record<string, unknown> {
+  let parsed: Record<string, unknown> | null;
+  try {
+    parsed = JSON.parse(text);
+  } catch {
+    throw damaged(path, "it is not whole JSON");
+  }
+  if (parsed?.format !== format) throw damaged(path, `it is not a ${format} file`);
+  if (parsed.version !== 1) {
+    throw new Error(`${path} has format version ${Number(parsed.version)}, and this sensorseal reads 1; upgrade it`);
+  }
+  return parsed;
+}
+
+export function damaged(path: string, cause: string): Error {
+  return new Error(`${path} is damaged: ${cause}. It has been left as it is; restore it from a backup`);
+}

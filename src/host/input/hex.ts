@@ -1,0 +1,24 @@
+/**
+ * Reads hex as people write it: either case, with spaces, colons, dashes, 0x, or as a C array. Since the text may be
+ * a key, errors give a position and never quote it.
+ */
+export function parseHex(text: string): Uint8Array {
+  if (/^([\da-f]{2})+$/i.test(text)) return Buffer.from(text, "hex");
+  const array = /[{[]([^{}[\]]*)[}\]]\s*\)?\s*[;,]?\s*$/.exec(text);
+  const body = (array ? array[1] : text.trim().replace(/^["'“‘](.*)["'”’]$/s, "$1")).replace(/^\(0x\)/i, "");
+  const digits = body
+    .split(/[\s,;:\-–]+|(?=\\x)/)
+    .filter(Boolean)
+    .map((group, index) => {
+      const bare = group.replace(/^[0\\]x/i, "");
+      const place = `group ${index + 1}`;
+      if (array && bare === group && /^\d+$/.test(group)) {
+        throw new Error(`${place} of the array has no 0x, so it could be decimal or hex`);
+      }
+      if (!/^[\da-f]+$/i.test(bare)) throw new Error(`${place} has a character that is not a hex digit`);
+      if (bare.length === 1 && bare !== group) return "0" + bare;
+      if (bare.length % 2) throw new Error(`${place} has an odd number of hex digits (${bare.length})`);
+      return bare;
+    });
+  return Buffer.from(digits.join(""), "hex");
+}

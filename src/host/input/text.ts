@@ -1,0 +1,73 @@
+// The one place where a user's file becomes text.
+import { createReadStream, readFileSync, statSync } from "node:fs";
+import type { Readable } from "node:stream";
+import { messageOf } from "../errors.js";
+
+/** Longer than any frame written out as a C array. */
+export const LONGEST_LINE = 16384;
+
+/** By the byte-order mark or, without one, by where the zero of a first ASCII character falls. */
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return "utf-16be";
+  return "utf-8";
+}
+
+export function decodeText(bytes: Uint8Array): string {
+  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+}
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "no such file",
+  EISDIR: "it is a folder",
+  EACCES: "permission denied",
+};
+
+function unreadable(path: string, error: unknown): Error {
+  const { code } = error as NodeJS.ErrnoException;
+  return Object.assign(new Error(`cannot read ${path}: ${CAUSES[code!] ?? messageOf(error)}`), { code });
+}
+
+/** A whole file, refused unread if it is over the limit. */
+export function readSmallFile(path: string, limit: number): Buffer {
+  try {
+    if (statSync(path).size > limit) throw new Error(`it is over the limit of ${limit} bytes`);
+    return readFileSync(path);
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+}
+
+/** The lines of a file, or of standard input for "-", in batches as they come. An overlong line is cut, not kept. */
+export async function* readLines(path: string): AsyncGenerator<string[]> {
+  const input: Readable = path === "-" ? process.stdin : createReadStream(path);
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  let head = Buffer.alloc(0);
+  let rest = "";
+  let afterReturn = false;
+  try {
+    for await (let chunk of input as AsyncIterable<Buffer>) {
+      if (!decoder) {
+        chunk = head = Buffer.concat([head, chunk]);
+        if (head.length < 2) continue;
+        decoder = new TextDecoder(encodingOf(head));
+      }
+      const text: string = decoder.decode(chunk, { stream: true });
+      const lines = (rest + (afterReturn ? text.replace(/^\n/, "") : text)).split(/\r\n|\r|\n/);
+      afterReturn = text.endsWith("\r");
+      rest = lines.pop()!.slice(0, LONGEST_LINE + 1);
+      yield lines;
+    }
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+  rest += decoder ? decoder.decode() : head.toString();
+  if (rest) yield [rest];
+}
+
+/** Text without its `#`, `//` and C comments, or the invisible characters that come with copying. Lines stay put. */
+export function withoutComments(text: string): string {
+  return text
+    .replace(/\/\*[^]*?(\*\/|$)|(#|(?<![\w+/])\/\/).*/g, (comment) => comment.replace(/[^\r\n]+/g, " "))
+    .replace(/[\ufeff\u200b\u200e\u200f]/g, "");
+}

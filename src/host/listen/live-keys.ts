@@ -1,0 +1,23 @@
+import { unwatchFile, watchFile } from "node:fs";
+import { messageOf } from "../errors.js";
+import { readKeyring } from "../keyring/file.js";
+import { keyringKeys, type KeySource } from "../receiver/keys.js";
+
+/** A keyring's keys, read again whenever it changes, so that new and rotated keys need no restart. */
+export function liveKeys(
+  path: string,
+  address: string | undefined,
+  signal: AbortSignal,
+  report: (line: string) => void,
+): KeySource {
+  const keys = keyringKeys(readKeyring(path), address);
+  watchFile(path, { interval: 500, persistent: false }, () => {
+    try {
+      Object.assign(keys, keyringKeys(readKeyring(path), address));
+    } catch (error) {
+      report(`${messageOf(error)}. Going on with the keys from before.`);
+    }
+  });
+  signal.addEventListener("abort", () => unwatchFile(path));
+  return keys;
+}

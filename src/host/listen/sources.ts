@@ -1,0 +1,56 @@
+import type { ByteStream, Clock } from "../../hal/interfaces.js";
+import type { HostLink } from "../../transport/link/host.js";
+import { nodeClock } from "../clock.js";
+import type { Scanner } from "../ports/ble.js";
+import { reconnecting, type Port } from "../ports/connection.js";
+import { advertOpener } from "../receiver/adverts.js";
+import { createGateway } from "../receiver/gateway.js";
+import type { KeySource } from "../receiver/keys.js";
+import { faultReason } from "../receiver/result.js";
+import type { ReplayState } from "../receiver/state.js";
+import type { Pipeline } from "./pipeline.js";
+
+/** What every source of packets feeds. */
+export interface Intake {
+  keys: KeySource;
+  state: ReplayState;
+  pipeline: Pipeline;
+  signal: AbortSignal;
+  report(line: string): void;
+}
+
+export function advertIntake({ keys, state, pipeline, report }: Intake): Scanner {
+  const open = advertOpener(keys, state);
+  let dropping = false;
+  return {
+    report,
+    onAdvert(packet, sender): void {
+      const room = pipeline.hasRoom();
+      if (room) pipeline.take(open(packet, sender));
+      else if (!dropping) report("The output is too far behind; adverts are dropped until it catches up.");
+      dropping = !room;
+    },
+    onFault: (code, address) => pipeline.take({ status: "malformed", address, reason: faultReason(code) }),
+  };
+}
+
+export function linkIntake({ keys, state, pipeline, signal }: Intake, stream: ByteStream, clock: Clock): HostLink {
+  const link = createGateway({
+    stream,
+    clock,
+    keys,
+    state,
+    hasRoom: pipeline.hasRoom,
+    onResult: (result) => pipeline.take(result, true),
+  });
+  signal.addEventListener("abort", link.close);
+  return link;
+}
+
+export function listenOn(intake: Intake, port: Port): void {
+  const link: HostLink = linkIntake(
+    intake,
+    reconnecting(port, intake.signal, () => link.hello(), intake.report),
+    nodeClock,
+  );
+}

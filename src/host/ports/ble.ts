@@ -1,0 +1,173 @@
+// Adverts and the Nordic UART service, through noble.
+import type { EventEmitter } from "node:events";
+import { join } from "../../transport/words.js";
+import { messageOf } from "../errors.js";
+import { parseAddress } from "../input/address.js";
+import { loadOptional } from "../optional.js";
+import { faultInName } from "../receiver/advert-format.js";
+import { MOST_UNSENT, type Connection, type Port } from "./connection.js";
+
+interface Characteristic extends EventEmitter {
+  uuid: string;
+  subscribeAsync(): Promise<void>;
+  writeAsync(data: Buffer, withoutResponse: boolean): Promise<void>;
+}
+
+interface Peripheral extends EventEmitter {
+  id: string;
+  /** Empty or "unknown" where the system hides it. */
+  address?: string;
+  advertisement: { localName?: string; serviceData?: { uuid: string; data: Buffer }[] };
+  connectAsync(): Promise<void>;
+  disconnectAsync(): Promise<void>;
+  discoverSomeServicesAndCharacteristicsAsync(
+    services: string[],
+    characteristics: string[],
+  ): Promise<{ characteristics: Characteristic[] }>;
+}
+
+/** The part of noble that we use. */
+export interface Noble extends EventEmitter {
+  state: string;
+  startScanningAsync(services: string[], allowDuplicates: boolean): Promise<void>;
+  stopScanningAsync(): Promise<void>;
+  stop(): void;
+}
+
+export interface Scanner {
+  /** `sender` is an address, or the system's own id for the board. */
+  onAdvert(packet: Uint8Array, sender: string): void;
+  onFault(code: string, sender: string): void;
+  report(line: string): void;
+}
+
+const UART_SERVICE = "6e400001b5a3f393e0a9e50e24dcca9e";
+const TO_BOARD = "6e400002b5a3f393e0a9e50e24dcca9e";
+const FROM_BOARD = "6e400003b5a3f393e0a9e50e24dcca9e";
+
+/** What fits one write before any MTU is agreed. */
+const PAYLOAD = 20;
+
+export function loadNoble(): Noble {
+  return loadOptional<Noble>("@stoprocent/noble", "Bluetooth");
+}
+
+function senderOf({ address, id }: Peripheral): string {
+  return address && /^([\da-f]{2}[:-]){5}[\da-f]{2}$/i.test(address) ? parseAddress(address) : id;
+}
+
+/** Scans until the signal, and starts again whenever the adapter comes back. */
+function scan(
+  noble: Noble,
+  signal: AbortSignal,
+  onFound: (peripheral: Peripheral) => void,
+  report: (line: string) => void,
+): void {
+  // No service filter: BTHome's UUID is in the service data, and not in the list that filters look at.
+  const onState = (state: string): void => {
+    if (state === "poweredOn")
+      noble.startScanningAsync([], true).catch((error) => report(`Bluetooth: ${messageOf(error)}`));
+    else if (state !== "unknown") report(`Bluetooth is ${state}; waiting for it`);
+  };
+  noble.on("discover", onFound).on("stateChange", onState);
+  onState(noble.state);
+  signal.addEventListener("abort", () => {
+    noble.off("discover", onFound).off("stateChange", onState);
+    if (noble.state === "poweredOn") noble.stopScanningAsync().catch(() => undefined);
+  });
+}
+
+export function scanAdverts(noble: Noble, signal: AbortSignal, scanner: Scanner): void {
+  function onFound(peripheral: Peripheral): void {
+    const { localName = "", serviceData = [] } = peripheral.advertisement;
+    const data = serviceData.find(({ uuid }) => uuid.toLowerCase() === "fcd2")?.data;
+    const fault = faultInName(localName);
+    // The UUID goes in front, so that the bytes are never taken for anything but service data.
+    if (data) scanner.onAdvert(join([0xd2, 0xfc], data), senderOf(peripheral));
+    else if (fault) scanner.onFault(fault, senderOf(peripheral));
+  }
+  scan(noble, signal, onFound, scanner.report);
+}
+
+async function find(
+  noble: Noble,
+  wanted: string,
+  signal: AbortSignal,
+  report: (line: string) => void,
+): Promise<Peripheral> {
+  const plain = (text = ""): string => text.toLowerCase().replace(/[:-]/g, "");
+  const scanning = new AbortController();
+  try {
+    return await new Promise((resolve, reject) => {
+      signal.addEventListener("abort", () => reject(new Error("stopped")), { signal: scanning.signal });
+      const matches = ({ id, address, advertisement }: Peripheral): boolean =>
+        [id, address, advertisement.localName].some((known) => plain(known) === plain(wanted));
+      scan(noble, scanning.signal, (peripheral) => matches(peripheral) && resolve(peripheral), report);
+    });
+  } finally {
+    scanning.abort();
+  }
+}
+
+async function openUart(peripheral: Peripheral, closed: Promise<void>, close: () => void): Promise<Connection> {
+  await peripheral.connectAsync();
+  const { characteristics } = await peripheral.discoverSomeServicesAndCharacteristicsAsync(
+    [UART_SERVICE],
+    [TO_BOARD, FROM_BOARD],
+  );
+  const [toBoard, fromBoard] = [TO_BOARD, FROM_BOARD].map((wanted) =>
+    characteristics.find(({ uuid }) => uuid === wanted),
+  );
+  if (!toBoard || !fromBoard) throw new Error("it has no Nordic UART service");
+  await fromBoard.subscribeAsync();
+  let sending = Promise.resolve();
+  let unsent = 0;
+  return {
+    closed,
+    close,
+    onData: (listener) => fromBoard.on("data", (data: Buffer | null) => data && listener(data)),
+    write(bytes): void {
+      if (unsent > MOST_UNSENT) return;
+      for (let at = 0; at < bytes.length; at += PAYLOAD) {
+        const piece = Buffer.from(bytes.subarray(at, at + PAYLOAD));
+        unsent += piece.length;
+        // Each write waits for its response, which paces them for the board's input queue.
+        sending = sending
+          .then(() => toBoard.writeAsync(piece, false))
+          .catch(close)
+          .finally(() => (unsent -= piece.length));
+      }
+    },
+  };
+}
+
+/** A board's BLE UART, by its address, its advertised name, or the system's id for it. */
+export function blePort(noble: Noble, wanted: string, report: (line: string) => void): Port {
+  return {
+    label: wanted,
+    async open(signal): Promise<Connection> {
+      const peripheral = await find(noble, wanted, signal, report);
+      let close!: () => void;
+      const closed = new Promise<void>((resolve) => {
+        close = (): void => {
+          peripheral
+            .off("disconnect", close)
+            .disconnectAsync()
+            .catch(() => undefined);
+          resolve();
+        };
+      });
+      peripheral.on("disconnect", close);
+      const deadline = setTimeout(close, 20_000).unref();
+      try {
+        const lost = closed.then(() => Promise.reject(new Error("the connection ended before it was ready")));
+        return await Promise.race([openUart(peripheral, closed, close), lost]);
+      } catch (error) {
+        close();
+        throw error;
+      } finally {
+        clearTimeout(deadline);
+      }
+    },
+  };
+}

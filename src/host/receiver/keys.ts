@@ -1,0 +1,77 @@
+// Finds the key for a packet, in a keyring or from one key given by hand.
+import { createHash } from "node:crypto";
+import { fastAes, type Cipher } from "../../aes/index.js";
+import type { LinkKeys } from "../../transport/link/keys.js";
+import { bindKeyOf, currentKeys, rotated, type Device } from "../keyring/device.js";
+import { deriveKeys } from "../provision.js";
+
+export interface AdvertKey {
+  name?: string;
+  address: string;
+  nonce: Uint8Array;
+  cipher: Cipher;
+  stateId: string;
+}
+
+export interface KeySource {
+  /** The address to assume for a packet that comes with none. */
+  address?: string;
+  advertKey(address: string): AdvertKey | undefined;
+  /** The addresses to try where a scanner hides the real one. */
+  addresses(): string[];
+  linkKeys(device: number, keyId: number): (LinkKeys & { name?: string }) | undefined;
+}
+
+/** Names a beacon's replay state. A new key starts a new counter, so the name has a digest of the key in it. */
+export function advertStateId(address: string, key: Uint8Array): string {
+  return `advert ${address} ${createHash("sha256").update("sensorseal state").update(key).digest("hex").slice(0, 16)}`;
+}
+
+export function deviceText(device: number): string {
+  return device.toString(16).padStart(6, "0");
+}
+
+/** Names a link's replay state. The counter runs on through a rotation, and a new counter comes with a new id. */
+export function linkStateId(device: number): string {
+  return `link ${deviceText(device)}`;
+}
+
+function advertKey(address: string, key: Uint8Array, name?: string): AdvertKey {
+  const nonce = new Uint8Array(13);
+  nonce.set(Buffer.from(address.replaceAll(":", ""), "hex"));
+  return { name, address, nonce, cipher: fastAes(key), stateId: advertStateId(address, key) };
+}
+
+/** One key: the bind key for adverts, from `address` or else from anyone, and the device's secret for link frames. */
+export function singleKey(key: Uint8Array, address?: string): KeySource {
+  const derived = deriveKeys(key);
+  let last: AdvertKey | undefined;
+  return {
+    address,
+    advertKey: (sender) =>
+      address && sender !== address ? undefined : last?.address === sender ? last : (last = advertKey(sender, key)),
+    addresses: () => (address ? [address] : []),
+    linkKeys: (device, keyId) => ({ ...derived, device, keyId }),
+  };
+}
+
+/** A keyring's keys, each expanded when it is first needed. */
+export function keyringKeys(devices: Device[], address?: string): KeySource {
+  const byAddress = new Map(devices.flatMap((device) => (device.address ? [[device.address, device] as const] : [])));
+  const byId = new Map(devices.map((device) => [device.id, device]));
+  const expanded = new Map<string, AdvertKey>();
+  return {
+    address,
+    addresses: () => [...byAddress.keys()],
+    advertKey(sender): AdvertKey | undefined {
+      const device = byAddress.get(sender);
+      if (device && !expanded.has(sender)) expanded.set(sender, advertKey(sender, bindKeyOf(device), device.name));
+      return expanded.get(sender);
+    },
+    linkKeys(id, keyId): ReturnType<KeySource["linkKeys"]> {
+      const device = byId.get(id);
+      const match = device && [device, rotated(device)].find((candidate) => candidate.keyId === keyId);
+      return match && { ...currentKeys(match), name: match.name };
+    },
+  };
+}

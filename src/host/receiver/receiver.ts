@@ -1,0 +1,67 @@
+import { parseAddress, SCANNER_ID } from "../input/address.js";
+import { parseHex } from "../input/hex.js";
+import { parseKey } from "../input/key.js";
+import type { Device } from "../keyring/device.js";
+import { advertOpener } from "./adverts.js";
+import { openRecordedFrame } from "./frames.js";
+import { keyringKeys, singleKey, type KeySource } from "./keys.js";
+import type { Result } from "./result.js";
+import { memoryState, type ReplayState } from "./state.js";
+
+export interface ReceiverOptions {
+  /** One key, as 16 bytes or as text: the bind key for adverts, or the device's secret for link frames. */
+  key?: Uint8Array | string;
+  /** Or many, from `readKeyring`. With neither, plain BTHome is decoded; with either, it never is. */
+  devices?: Device[];
+  /** The address of packets that come without one. */
+  address?: string;
+  /** From `openState`. By default replay state is kept in memory. */
+  state?: ReplayState;
+}
+
+export interface Receiver {
+  /**
+   * Judges one packet: service data, with or without its UUID, a whole advert, or a link frame from flag to flag.
+   * `sender` is its address, or the scanner's id for it. A packet that fails changes no state.
+   */
+  receive(packet: Uint8Array | string, sender?: string): Result;
+}
+
+/** Judges packets and leaves the commit to its caller, who can then make one for many. */
+export type Opener = (packet: Uint8Array, sender?: string) => Result;
+
+const FLAG = 0x7e;
+
+export function keySource({ key, devices, address }: ReceiverOptions): KeySource | undefined {
+  if (key !== undefined && devices) throw new Error("give a key or devices, not both");
+  const assumed = address === undefined ? undefined : parseAddress(address);
+  if (devices) return keyringKeys(devices, assumed);
+  if (key === undefined) return undefined;
+  if (typeof key !== "string" && key.length !== 16) throw new Error(`a key is 16 bytes, not ${key.length}`);
+  return singleKey(typeof key === "string" ? parseKey(key) : new Uint8Array(key), assumed);
+}
+
+export function createOpener(options: ReceiverOptions, state: ReplayState): Opener {
+  const keys = keySource(options);
+  const assumed = keys || options.address === undefined ? undefined : parseAddress(options.address);
+  const openAdvert = advertOpener(keys, state);
+  return (packet, sender = assumed) =>
+    packet[0] === FLAG ? openRecordedFrame(packet, keys, state) : openAdvert(packet, sender);
+}
+
+/**
+ * Makes a receiver, which authenticates packets and refuses replays.
+ * @example createReceiver({ key, address: "54:48:E6:8F:80:A5" }).receive("41e445f3c9962b332211006c7c4519");
+ */
+export function createReceiver(options: ReceiverOptions = {}): Receiver {
+  const state = options.state ?? memoryState();
+  const open = createOpener(options, state);
+  return {
+    receive(packet, sender): Result {
+      const from = sender && !SCANNER_ID.test(sender) ? parseAddress(sender) : sender;
+      const result = open(typeof packet === "string" ? parseHex(packet) : packet, from);
+      state.commit();
+      return result;
+    },
+  };
+}

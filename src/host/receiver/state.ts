@@ -1,0 +1,24 @@
+/** The last packet accepted from a sender. */
+export interface Seen {
+  counter: number;
+  /** An advert's tag, as hex, which tells a repeat from another packet with the same counter. */
+  tag?: string;
+}
+
+/** What a receiver remembers. */
+export interface ReplayState {
+  get(id: string): Seen | undefined;
+  set(id: string, seen: Seen): void;
+  /** Makes every `set` so far durable. */
+  commit(): void;
+}
+
+export function memoryState(): ReplayState {
+  return Object.assign(new Map<string, Seen>(), { commit: (): void => undefined });
+}
+
+/** How an authentic packet stands to the last one accepted. */
+export function freshness(last: Seen | undefined, { counter, tag }: Seen): "ok" | "duplicate" | "replay" {
+  if (!last || counter > last.counter) return "ok";
+  return counter === last.counter && tag === last.tag ? "duplicate" : "replay";
+}
