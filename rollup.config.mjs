@@ -1,7 +1,6 @@
 // Compiles the library, one output file for each source file: `sensorseal build` bundles firmware from these.
 import typescript from "@rollup/plugin-typescript";
 import { readdirSync } from "node:fs";
-import { isAbsolute } from "node:path";
 
 const input = ["src", "firmware", "sim"].flatMap((folder) =>
   readdirSync(folder, { recursive: true })
@@ -11,7 +10,9 @@ const input = ["src", "firmware", "sim"].flatMap((folder) =>
 
 export default {
   input,
-  external: (id) => !id.startsWith(".") && !isAbsolute(id) && !input.includes(id),
+  // Every import stays as written. Rollup would see through firmware/target/, whose files the bundler must replace.
+  external: (id, importer) => importer !== undefined,
+  makeAbsoluteExternalsRelative: false,
   treeshake: false,
   output: {
     dir: "dist/lib",

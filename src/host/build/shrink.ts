@@ -20,6 +20,7 @@ export function dropHostArguments(code: string): string {
     CallExpression({ callee, arguments: list, end }) {
       const kept = callee.type === "Identifier" && DEVICE_ARGUMENTS.get(callee.name);
       if (kept && list.length > kept) cuts.push([list[kept - 1].end, end - 1]);
+      if (kept && callee.name === "described") cuts.push([callee.start, callee.end]);
     },
     FunctionDeclaration({ id, body }) {
       if (id?.name === "fail")
