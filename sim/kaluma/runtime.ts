@@ -18,6 +18,7 @@ function fileSystem(files: Map<string, Uint8Array>, { fuse }: Hardware, sandbox:
 
   return {
     exists: (path: string) => files.has(path),
+    readdir: () => [...files.keys()].map((path) => path.slice(1)),
     readFile: (path: string) => new sandbox.realm.Uint8Array(existing(path)),
     writeFile: sandbox.whileAlive((path: string, bytes: Uint8Array) => {
       // Creating is a commit of its own, so a cut can leave an empty file.

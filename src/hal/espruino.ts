@@ -59,7 +59,7 @@ export function espruinoStore(): Store {
     read: readFile,
     write: (name, bytes, offset, size) => storage.write(name, bytes, offset, size),
     erase: (name) => storage.erase(name),
-    copies: (name) => storage.list().filter((found) => found == name).length,
+    list: () => storage.list(),
   };
 }
 

@@ -19,8 +19,8 @@ export interface Store {
   write(name: string, bytes: Uint8Array, offset: number, size?: number): void;
   /** Erases one copy of the file. */
   erase(name: string): void;
-  /** How many files have this name. A power cut while flash is being compacted can leave two. */
-  copies(name: string): number;
+  /** The name of every file. A power cut while flash is being compacted can leave one there twice. */
+  list(): string[];
 }
 
 /** A BLE radio that broadcasts and accepts no connection. */

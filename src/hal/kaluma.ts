@@ -8,6 +8,7 @@ interface Uart {
 declare function require(name: "uart"): { UART: new (port: number, options: object) => Uart };
 declare function require(name: "fs"): {
   exists(path: string): boolean;
+  readdir(path: string): string[];
   readFile(path: string): Uint8Array;
   writeFile(path: string, bytes: Uint8Array): void;
   rename(from: string, to: string): void;
@@ -24,11 +25,10 @@ const TEMPERATURE_PIN = 30;
  */
 export function kalumaStore(): Store {
   const fs = require("fs");
-  const copies = (name: string): number => +fs.exists("/" + name);
-  const read = (name: string): Uint8Array | undefined => (copies(name) ? fs.readFile("/" + name) : undefined);
+  const read = (name: string): Uint8Array | undefined => (fs.exists("/" + name) ? fs.readFile("/" + name) : undefined);
   return {
     read,
-    copies,
+    list: () => fs.readdir("/"),
     erase: (name) => fs.unlink("/" + name),
     write(name, bytes, offset, size): void {
       const file = size ? new Uint8Array(size).fill(255) : read(name)!;

@@ -1,6 +1,6 @@
 import { hkdfSync } from "node:crypto";
 import type { Firmware } from "../hal/profile.js";
-import { COUNTER_FILES, COUNTER_MAGIC } from "../transport/counter.js";
+import { COUNTER_MAGIC, counterName } from "../transport/counter.js";
 import { ADVERT_KEY_FILE, keySlot, LINK_KEY_FILE, LINK_KEY_SLOT, LINK_KEY_SLOTS } from "../transport/key-file.js";
 import { KEY_LABELS, linkKeySlot, type LinkKeys } from "../transport/link/keys.js";
 import { wordBytes } from "../transport/words.js";
@@ -32,11 +32,12 @@ export function deriveKeys(secret: Uint8Array, device = 1, keyId = 0): DeviceKey
   };
 }
 
-export function counterFile(first: number, size = COUNTER_FILE_SIZE): Uint8Array {
+/** A counter that has leased nothing yet, under its file name. */
+export function counterFile(first: number, size = COUNTER_FILE_SIZE): Record<string, Uint8Array> {
   const file = new Uint8Array(size).fill(255);
   file.set(wordBytes([COUNTER_MAGIC, first]));
   file.set(wordBytes([~first, COUNTER_MAGIC]), size - 8);
-  return file;
+  return { [counterName(first)]: file };
 }
 
 /** The key files that this firmware reads. */
@@ -59,5 +60,5 @@ export function provision(firmware: Firmware, keys: DeviceKeys, counter = FIRST_
     throw new Error(`a counter starts between ${FIRST_COUNTER} and 4294967295`);
   }
   if (firmware.board.runtime === "avr") return { eeprom: eepromImage({ ...keys, counter }) };
-  return { [COUNTER_FILES[0]]: counterFile(counter), ...keyFiles(firmware, keys) };
+  return { ...counterFile(counter), ...keyFiles(firmware, keys) };
 }

@@ -6,25 +6,55 @@ import { wordBytes } from "./words.js";
 
 /** "SSC", then the format's version. */
 export const COUNTER_MAGIC = 0x01435353;
-export const COUNTER_FILES = ["ss.count0", "ss.count1"];
 export const LEASE = 1024;
 const LAST_COUNTER = 0xffffffff;
+const SUFFIX = ".ssc";
+const NAMES = 36 * 36 * 36 * 36;
 
-/** The lowest counter that a file has not leased out, and where its next slot lies. */
+/** Where a board's counter stands. With no whole counter file, `next_` is 0, which no counter ever is. */
 interface Position {
+  /** The lowest counter that has not been leased out. */
   next_: number;
+  name_: string;
+  /** Of the next slot, and of the whole file. */
   offset_: number;
   size_: number;
 }
 
-/** Reads a counter file. One that is missing or not whole has `next_` 0, which no counter ever is. */
-export function positionOf(file: Uint8Array | undefined): Position {
-  const words = file && file.length > 16 ? new Int32Array(file.buffer, file.byteOffset, file.length >> 2) : [];
-  let end = words.length - 2;
-  const whole = words[0] == COUNTER_MAGIC && words[end + 1] == COUNTER_MAGIC && words[end] == ~words[1];
-  // A torn slot is not blank, so it counts as spent.
-  while (end > 2 && words[end - 1] == -1) end--;
-  return { next_: whole ? (words[1] >>> 0) + (end - 2) * LEASE : 0, offset_: end * 4, size_: words.length * 4 };
+/**
+ * A compaction that is cut short can leave a live file's header in front of an erased file's body. So the first word
+ * of the name, the one that erasing clears, says which base the body must have.
+ */
+export function counterName(base: number): string {
+  return (((base >>> 10) % NAMES) + NAMES).toString(36).slice(1) + SUFFIX;
+}
+
+/** The names of all counter files, whole or not. */
+export function counterNames(store: Pick<Store, "list">): string[] {
+  return store.list().filter((name) => name.slice(4) == SUFFIX);
+}
+
+/** The furthest position in any whole counter file. */
+export function findPosition(store: Pick<Store, "list" | "read">): Position {
+  let best = { next_: 0 } as Position;
+  counterNames(store).forEach((name) => {
+    const file = store.read(name);
+    const words = file && file.length > 16 ? new Int32Array(file.buffer, file.byteOffset, file.length >> 2) : [];
+    let end = words.length - 2;
+    const base = words[1];
+    if (
+      words[0] == COUNTER_MAGIC &&
+      words[end + 1] == COUNTER_MAGIC &&
+      words[end] == ~base &&
+      name == counterName(base)
+    ) {
+      // A torn slot is not blank, so it counts as spent.
+      while (end > 2 && words[end - 1] == -1) end--;
+      const next = (base >>> 0) + (end - 2) * LEASE;
+      if (next > best.next_) best = { next_: next, name_: name, offset_: end * 4, size_: file!.length };
+    }
+  });
+  return best;
 }
 
 function checkUnspent(counter: number): void {
@@ -36,32 +66,28 @@ function checkFlash(good: boolean): void {
   if (!good) fail("flash", "the counter did not read back as it was written; the flash is worn, or the battery low");
 }
 
-function eraseAll(store: Store, name: string): void {
-  for (let count = store.copies(name); count--;) store.erase(name);
-  checkFlash(!store.read(name));
-}
-
 /** Spends the next lease in flash, reads it back, and only then gives its first counter. */
 function takeLease(store: Store, atLeast: number): number {
-  const read = (index: number): Position => positionOf(store.read(COUNTER_FILES[index]));
-  let live = +(read(1).next_ > read(0).next_);
-  const position = read(live);
-  const start = position.next_;
+  const position = findPosition(store);
+  const names = counterNames(store);
+  let start = position.next_;
+  let name = position.name_;
   let offset = position.offset_;
   if (start < atLeast) fail("counter-lost", "the counter file is missing or damaged; flash the board with a new key");
-  checkUnspent(start);
-  // An older file must be gone before a lease is used, or losing the newer would bring its counters back.
-  eraseAll(store, COUNTER_FILES[1 - live]);
-  if (offset == position.size_ - 8 || store.copies(COUNTER_FILES[live]) > 1) {
-    live = 1 - live;
-    store.write(COUNTER_FILES[live], wordBytes([COUNTER_MAGIC, start]), 0, position.size_);
-    store.write(COUNTER_FILES[live], wordBytes([~start, COUNTER_MAGIC]), position.size_ - 8);
-    checkFlash(read(live).next_ == start);
-    eraseAll(store, COUNTER_FILES[1 - live]);
+  // A second copy would grow stale behind the first, so it too calls for a new file.
+  const rolling = offset == position.size_ - 8 || names.filter((other) => other == name).length > 1;
+  // One lease is skipped, so that the new file outranks the old from the moment it is whole.
+  checkUnspent((start += rolling ? LEASE : 0));
+  if (rolling) {
+    store.write((name = counterName(start)), wordBytes([COUNTER_MAGIC, start]), 0, position.size_);
+    store.write(name, wordBytes([~start, COUNTER_MAGIC]), position.size_ - 8);
+    checkFlash(findPosition(store).next_ == start);
     offset = 8;
   }
-  store.write(COUNTER_FILES[live], wordBytes([0]), offset);
-  checkFlash(read(live).next_ == start + LEASE);
+  // Older files must be gone before a lease is used, or losing the newest would bring their counters back.
+  names.forEach((other) => other == name || store.erase(other));
+  store.write(name, wordBytes([0]), offset);
+  checkFlash(findPosition(store).next_ == start + LEASE && counterNames(store).length == 1);
   return start;
 }
 
