@@ -1,12 +1,15 @@
 import { fail } from "../src/aes/checks.js";
 import { espruinoAdvertiser } from "../src/hal/espruino.js";
+import type { Advertiser } from "../src/hal/interfaces.js";
 import { log } from "../src/hal/timers.js";
 import { advertBuilder, nameElement } from "../src/transport/bthome/advert.js";
 import { joinObjects, type BthomeObject } from "../src/transport/bthome/encoders.js";
 import { ENCRYPTED, FLAGS, ON_EVENTS, VERSION_2 } from "../src/transport/bthome/format.js";
 import { createCounter } from "../src/transport/counter.js";
+import type { Burst } from "../src/transport/dispersal/schedule.js";
 import { faultCode, FAULT_PREFIX } from "../src/transport/fault.js";
 import { ADVERT_KEY_FILE, ADVERT_KEY_SLOT, lastKey } from "../src/transport/key-file.js";
+import type { Dispersal, DispersingRadio } from "./dispersal.js";
 import { repeat, type Sampling } from "./sampling.js";
 import { checkKnownAnswer } from "./self-test.js";
 import { createSealer } from "./target/backend.js";
@@ -18,20 +21,27 @@ export interface BeaconOptions extends Sampling {
 }
 
 export interface Beacon {
-  /** Advertises these readings now. Throws, before the radio is called, if they do not fit or cannot be sent safely. */
+  /**
+   * Advertises these readings now or, with `dispersal`, after those that came before. Throws, before the radio is
+   * called, if they do not fit or cannot be sent safely.
+   */
   send(objects: BthomeObject[]): void;
 }
 
+type Build = (objects: number[]) => Uint8Array | Burst;
+
 /**
  * Broadcasts encrypted BTHome adverts, and accepts no connection. When it cannot, it broadcasts why, as its name.
+ * For more than 15 bytes of readings, pass `dispersal()` after the options.
  * @example startBeacon({ seconds: 60, read: () => [bthome.temperature(E.getTemperature())] });
  */
-export function startBeacon(options: BeaconOptions): Beacon {
-  const radio = espruinoAdvertiser();
+export function startBeacon(options: BeaconOptions, dispersal?: Dispersal): Beacon {
+  // The bundler drops each branch on `dispersal` from an app that passes none.
+  const radio: Pick<DispersingRadio, "advertise"> = dispersal ? dispersal.radio_(reporting) : espruinoAdvertiser();
   const read = options.read;
-  let build: ((objects: number[]) => Uint8Array) | undefined;
+  let build: Build | undefined;
 
-  function prepare(): (objects: number[]) => Uint8Array {
+  function prepare(): Build {
     const store = createStore();
     const probe = createSealer(new Uint8Array(16));
     probe.seal_(1);
@@ -39,7 +49,9 @@ export function startBeacon(options: BeaconOptions): Beacon {
     const key =
       lastKey(store.read(ADVERT_KEY_FILE), ADVERT_KEY_SLOT) || fail("no-key", "the board has no key; flash it");
     const info = VERSION_2 | ENCRYPTED | (read ? 0 : ON_EVENTS);
-    return advertBuilder(createSealer(key), radio.address(), info, createCounter(store), options.name);
+    return dispersal
+      ? (radio as DispersingRadio).builder_(key, info, createCounter(store), options.name)
+      : advertBuilder(createSealer(key), (radio as Advertiser).address(), info, createCounter(store), options.name);
   }
 
   function send(objects: BthomeObject[]): void {

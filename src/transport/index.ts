@@ -1,6 +1,8 @@
 export type { Reading } from "./bthome/decode.js";
 export type { BthomeObject } from "./bthome/encoders.js";
 export * as bthome from "./bthome/objects.js";
+export { joinShares } from "./dispersal/join.js";
+export { createShare } from "./dispersal/split.js";
 export { createBoardLink, type BoardLinkOptions } from "./link/board.js";
 export type { Ccm, LinkStats, Refusal } from "./link/channel.js";
 export { createHostLink, type HostLink, type HostLinkOptions, type LinkMessage } from "./link/host.js";

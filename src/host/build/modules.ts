@@ -8,6 +8,7 @@ export const MODULE_BUDGETS: Record<string, number> = {
   "aes-ccm": 2200,
   "aes-ccm-thumb": 2400,
   "aes-fast": 2800,
+  dispersal: 1300,
 };
 
 export function buildModule(name: string): Promise<string> {

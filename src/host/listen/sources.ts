@@ -26,8 +26,10 @@ export function advertIntake({ keys, state, pipeline, report }: Intake): Scanner
     report,
     onAdvert(packet, sender): void {
       const room = pipeline.hasRoom();
-      if (room) pipeline.take(open(packet, sender));
-      else if (!dropping) report("The output is too far behind; adverts are dropped until it catches up.");
+      const result = room ? open(packet, sender) : undefined;
+      // A share that waits for the rest of its message has been neither accepted nor refused.
+      if (result && !result.pending) pipeline.take(result);
+      if (!room && !dropping) report("The output is too far behind; adverts are dropped until it catches up.");
       dropping = !room;
     },
     onFault: (code, address) => pipeline.take({ status: "malformed", address, reason: faultReason(code) }),

@@ -1,10 +1,11 @@
 // Adverts and the Nordic UART service, through noble.
 import type { EventEmitter } from "node:events";
+import { isDeepStrictEqual } from "node:util";
 import { join } from "../../transport/words.js";
 import { messageOf } from "../errors.js";
 import { parseAddress } from "../input/address.js";
 import { loadOptional } from "../optional.js";
-import { faultInName } from "../receiver/advert-format.js";
+import { faultInName, holdsShare } from "../receiver/advert-format.js";
 import { MOST_UNSENT, type Connection, type Port } from "./connection.js";
 
 interface Characteristic extends EventEmitter {
@@ -17,7 +18,7 @@ interface Peripheral extends EventEmitter {
   id: string;
   /** Empty or "unknown" where the system hides it. */
   address?: string;
-  advertisement: { localName?: string; serviceData?: { uuid: string; data: Buffer }[] };
+  advertisement: { localName?: string; serviceData?: { uuid: string; data: Buffer }[]; manufacturerData?: Buffer };
   connectAsync(): Promise<void>;
   disconnectAsync(): Promise<void>;
   discoverSomeServicesAndCharacteristicsAsync(
@@ -77,14 +78,44 @@ function scan(
   });
 }
 
-export function scanAdverts(noble: Noble, signal: AbortSignal, scanner: Scanner): void {
-  function onFound(peripheral: Peripheral): void {
-    const { localName = "", serviceData = [] } = peripheral.advertisement;
-    const data = serviceData.find(({ uuid }) => uuid.toLowerCase() === "fcd2")?.data;
-    const fault = faultInName(localName);
+/** What a board's advert holds for us. */
+interface Heard {
+  bthome?: Uint8Array;
+  share?: Uint8Array;
+  fault?: string;
+}
+
+function heardFrom({ advertisement }: Peripheral): Heard {
+  const { localName = "", serviceData = [], manufacturerData } = advertisement;
+  const data = serviceData.find(({ uuid }) => uuid.toLowerCase() === "fcd2")?.data;
+  return {
     // The UUID goes in front, so that the bytes are never taken for anything but service data.
-    if (data) scanner.onAdvert(join([0xd2, 0xfc], data), senderOf(peripheral));
-    else if (fault) scanner.onFault(fault, senderOf(peripheral));
+    bthome: data && join([0xd2, 0xfc], data),
+    share: manufacturerData && holdsShare(manufacturerData) ? new Uint8Array(manufacturerData) : undefined,
+    fault: faultInName(localName),
+  };
+}
+
+/**
+ * A board sends one kind of advert at a time, but noble keeps each field until another advert replaces it. Where there
+ * are several, only those that changed are on air; the others would pass for replays and old faults.
+ */
+function withoutStale(heard: Heard, before?: Heard): Heard {
+  const fields = Object.entries(heard).filter(([, value]) => value);
+  if (fields.length < 2) return heard;
+  if (!before) return { ...heard, fault: undefined };
+  return Object.fromEntries(fields.filter(([kind, value]) => !isDeepStrictEqual(value, before[kind as keyof Heard])));
+}
+
+export function scanAdverts(noble: Noble, signal: AbortSignal, scanner: Scanner): void {
+  const last = new WeakMap<Peripheral, Heard>();
+  function onFound(peripheral: Peripheral): void {
+    const heard = heardFrom(peripheral);
+    const { bthome, share, fault } = withoutStale(heard, last.get(peripheral));
+    last.set(peripheral, heard);
+    if (bthome) scanner.onAdvert(bthome, senderOf(peripheral));
+    if (share) scanner.onAdvert(share, senderOf(peripheral));
+    if (fault) scanner.onFault(fault, senderOf(peripheral));
   }
   scan(noble, signal, onFound, scanner.report);
 }

@@ -1,4 +1,4 @@
-// Takes BTHome packets apart. Nothing here is authenticated yet.
+// Takes BTHome packets and shares apart. Nothing here is authenticated yet.
 import {
   ENCRYPTED,
   HAS_ADDRESS,
@@ -8,7 +8,20 @@ import {
   UUID_LOW,
   VERSION_2,
 } from "../../transport/bthome/format.js";
+import {
+  COMPANY_HIGH,
+  COMPANY_LOW,
+  LONGEST_DISPERSED,
+  MANUFACTURER_DATA,
+  SHARE_HEADER,
+  SHARE_TAG,
+  SHARE_VERSION_1,
+  sharesNeeded,
+  SHORTEST_DISPERSED,
+} from "../../transport/dispersal/format.js";
+import { shareLength } from "../../transport/dispersal/split.js";
 import { FAULT_PREFIX } from "../../transport/fault.js";
+import { wordAt } from "../../transport/words.js";
 import { formatAddress } from "../input/address.js";
 import { faultReason } from "./result.js";
 
@@ -25,6 +38,50 @@ export interface Parts {
   trailer?: Uint8Array;
 }
 
+export interface Share {
+  /** The last byte of the sender's address. */
+  hint: number;
+  counter: number;
+  /** Of the whole message, without its tag. */
+  length: number;
+  index: number;
+  body: Uint8Array;
+}
+
+/** Whether these bytes start as a share of any version does. */
+function isShare(bytes: Uint8Array): boolean {
+  return bytes[0] >> 4 === SHARE_VERSION_1 >> 4;
+}
+
+/** Whether this manufacturer data is a share. Every Espruino board may use the company id, so the version must match. */
+export function holdsShare(bytes: Uint8Array): boolean {
+  return bytes[0] === COMPANY_LOW && bytes[1] === COMPANY_HIGH && bytes[2] === SHARE_VERSION_1;
+}
+
+/** A share that is bare, follows its company id, or lies in a whole advert. */
+export function shareIn(packet: Uint8Array): Uint8Array | undefined {
+  if (hasUuid(packet) || (packet[0] & 0xe0) === VERSION_2 || packet.length > LONGEST_PACKET) return undefined;
+  if (isShare(packet)) return packet;
+  if (holdsShare(packet)) return packet.subarray(2);
+  for (const [type, content] of elementsOf(packet)) {
+    if (type === SERVICE_DATA && hasUuid(content)) break;
+    if (type === MANUFACTURER_DATA && holdsShare(content)) return content.subarray(2);
+  }
+  return undefined;
+}
+
+export function splitShare(data: Uint8Array): Share {
+  if (data[0] !== SHARE_VERSION_1) throw new Error(`this is a share of version ${data[0] & 15}, not 1`);
+  if (data.length < SHARE_HEADER) throw new Error(`the share is cut short: ${data.length} bytes`);
+  const length = data[6];
+  if (length < SHORTEST_DISPERSED || length > LONGEST_DISPERSED) {
+    throw new Error(`shares carry messages of ${SHORTEST_DISPERSED} to ${LONGEST_DISPERSED} bytes, not ${length}`);
+  }
+  const size = SHARE_HEADER + shareLength(length + SHARE_TAG, sharesNeeded(length));
+  if (data.length !== size) throw new Error(`a share of a ${length}-byte message is ${size} bytes, not ${data.length}`);
+  return { hint: data[1], counter: wordAt(data, 2), length, index: data[7], body: data.subarray(SHARE_HEADER) };
+}
+
 function hasUuid(bytes: Uint8Array): boolean {
   return bytes[0] === UUID_LOW && bytes[1] === UUID_HIGH;
 }
@@ -35,12 +92,19 @@ export function faultInName(name: string): string | undefined {
   return /^[-+a-z\d]{1,20}$/.test(code) ? code : undefined;
 }
 
+function elementsOf(advert: Uint8Array): [type: number, content: Uint8Array][] {
+  const elements: [number, Uint8Array][] = [];
+  for (let at = 0; advert[at] && at + advert[at] < advert.length; at += advert[at] + 1) {
+    elements.push([advert[at + 1], advert.subarray(at + 2, at + advert[at] + 1)]);
+  }
+  return elements;
+}
+
 function searchElements(advert: Uint8Array): Uint8Array {
   let problem = "this is neither BTHome v2 service data nor an advert that holds any";
-  for (let at = 0; advert[at] && at + advert[at] < advert.length; at += advert[at] + 1) {
-    const content = advert.subarray(at + 2, at + advert[at] + 1);
-    if (advert[at + 1] === SERVICE_DATA && hasUuid(content)) return content.subarray(2);
-    const fault = advert[at + 1] === LOCAL_NAME && faultInName(Buffer.from(content).toString("latin1"));
+  for (const [type, content] of elementsOf(advert)) {
+    if (type === SERVICE_DATA && hasUuid(content)) return content.subarray(2);
+    const fault = type === LOCAL_NAME && faultInName(Buffer.from(content).toString("latin1"));
     if (fault) problem = faultReason(fault);
   }
   throw new Error(problem);

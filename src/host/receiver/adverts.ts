@@ -4,9 +4,10 @@ import { UUID_HIGH, UUID_LOW } from "../../transport/bthome/format.js";
 import { join, wordAt } from "../../transport/words.js";
 import { messageOf } from "../errors.js";
 import { ADDRESS_NEEDED } from "../input/address.js";
-import { serviceDataIn, splitServiceData, type Parts } from "./advert-format.js";
+import { serviceDataIn, shareIn, splitServiceData, type Parts } from "./advert-format.js";
 import type { AdvertKey, KeySource } from "./keys.js";
 import { hexOf, REASONS, type Result } from "./result.js";
+import { shareOpener, type Verdict } from "./shares.js";
 import { freshness, type ReplayState } from "./state.js";
 
 /** Each further key tried is one more chance in 2^32 for a forgery, so the search for a hidden address is bounded. */
@@ -34,7 +35,8 @@ function unseal({ info, body, trailer }: Parts, { nonce, cipher }: AdvertKey): U
 export function advertOpener(
   keys: KeySource | undefined,
   state: ReplayState,
-): (packet: Uint8Array, sender?: string) => Result {
+): (packet: Uint8Array, sender?: string) => Verdict {
+  const openShare = shareOpener(keys, state);
   const hidden = new Map<string, string>();
   const lastPlain = new Map<string, string>();
 
@@ -82,6 +84,8 @@ export function advertOpener(
   }
 
   return (packet, sender) => {
+    const share = shareIn(packet);
+    if (share) return openShare(share, sender);
     let data = packet;
     let parts: Parts;
     try {

@@ -5,7 +5,7 @@ import type { Device } from "../keyring/device.js";
 import { advertOpener } from "./adverts.js";
 import { openRecordedFrame } from "./frames.js";
 import { keyringKeys, singleKey, type KeySource } from "./keys.js";
-import type { Result } from "./result.js";
+import type { Verdict } from "./shares.js";
 import { memoryState, type ReplayState } from "./state.js";
 
 export interface ReceiverOptions {
@@ -21,14 +21,14 @@ export interface ReceiverOptions {
 
 export interface Receiver {
   /**
-   * Judges one packet: service data, with or without its UUID, a whole advert, or a link frame from flag to flag.
-   * `sender` is its address, or the scanner's id for it. A packet that fails changes no state.
+   * Judges one packet: service data, with or without its UUID, a share, a whole advert, or a link frame from flag
+   * to flag. `sender` is its address, or the scanner's id for it. A packet that fails changes no replay state.
    */
-  receive(packet: Uint8Array | string, sender?: string): Result;
+  receive(packet: Uint8Array | string, sender?: string): Verdict;
 }
 
 /** Judges packets and leaves the commit to its caller, who can then make one for many. */
-export type Opener = (packet: Uint8Array, sender?: string) => Result;
+export type Opener = (packet: Uint8Array, sender?: string) => Verdict;
 
 const FLAG = 0x7e;
 
@@ -57,7 +57,7 @@ export function createReceiver(options: ReceiverOptions = {}): Receiver {
   const state = options.state ?? memoryState();
   const open = createOpener(options, state);
   return {
-    receive(packet, sender): Result {
+    receive(packet, sender): Verdict {
       const from = sender && !SCANNER_ID.test(sender) ? parseAddress(sender) : sender;
       const result = open(typeof packet === "string" ? parseHex(packet) : packet, from);
       state.commit();

@@ -16,7 +16,10 @@ export function receiveFrom(
   const { key, address, stream, clock } = session;
   const state = memoryState();
   const open = createOpener({ key, address }, state);
-  session.onAdvert((advert) => onResult(open(advert)));
+  session.onAdvert((advert) => {
+    const result = open(advert);
+    if (!result.pending) onResult(result);
+  });
   // Seeded challenges make a run repeatable. Real links take theirs from node:crypto.
   const next = createRandom(seed);
   const random = (length: number): Uint8Array => Uint8Array.from({ length }, () => next() * 256);

@@ -1,0 +1,2 @@
+export { joinShares } from "../../src/transport/dispersal/join.js";
+export { createShare } from "../../src/transport/dispersal/split.js";
