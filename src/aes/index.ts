@@ -8,3 +8,8 @@ export { ecbDecrypt, ecbEncrypt } from "./ecb.js";
 export { fastAes } from "./fast.js";
 export { pad, unpad } from "./padding.js";
 export { createTables, dropTables, type Tables } from "./tables.js";
+export { cfbDecrypt, cfbEncrypt } from "./cfb.js";
+export { cmac } from "./cmac.js";
+export { cbcCtsDecrypt, cbcCtsEncrypt } from "./cts.js";
+export { gcmOpen, gcmSeal } from "./gcm.js";
+export { ofb } from "./ofb.js";
