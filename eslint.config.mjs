@@ -14,6 +14,13 @@ function layer(files, forbidden, typesOnly = []) {
 const PACKAGES = "^[^.]";
 const folders = (...names) => `(^|/)\\.\\./(src/)?(${names.join("|")})/`;
 const PLATFORM = ["E", "NRF", "AES", "Bluetooth", "Serial1", "require", "process", "setTimeout", "console", "atob"];
+/** The files under src/host that need nothing from Node. */
+const SHARED_WITH_PAGE = [
+  "input/(hex|key-text)",
+  "output/(csv|text)",
+  "receiver/(link-results|result)",
+  "commands/sim/ui/messages",
+];
 
 export default typescript.config(
   { ignores: ["dist"] },
@@ -32,7 +39,7 @@ export default typescript.config(
   layer(["src/host/**"], [folders("firmware", "sim")], [folders("hal")]),
   layer(["src/host/commands/sim.ts", "src/host/commands/sim/**"], [folders("firmware")], [folders("hal")]),
   layer(["sim/**"], [folders("aes", "transport", "host", "firmware")], [folders("hal")]),
-  layer(["web/**"], ["^node:", folders("host", "firmware", "sim")]),
+  layer(["web/**"], ["^node:", `/src/host/(?!(${SHARED_WITH_PAGE.join("|")})\\.js$)`, folders("firmware", "sim")]),
   {
     files: ["src/{aes,blake2s,transport}/**", "firmware/**"],
     rules: { "no-restricted-globals": ["error", ...PLATFORM] },

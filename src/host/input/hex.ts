@@ -1,9 +1,21 @@
+/** The value of a character that is known to be a hex digit. */
+function digitAt(digits: string, at: number): number {
+  const code = digits.charCodeAt(at);
+  return (code & 15) + (code >> 6) * 9;
+}
+
+function bytesOf(digits: string): Uint8Array {
+  const bytes = new Uint8Array(digits.length / 2);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = digitAt(digits, at * 2) * 16 + digitAt(digits, at * 2 + 1);
+  return bytes;
+}
+
 /**
  * Reads hex as people write it: either case, with spaces, colons, dashes, 0x, or as a C array. Since the text may be
  * a key, errors give a position and never quote it.
  */
 export function parseHex(text: string): Uint8Array {
-  if (/^([\da-f]{2})+$/i.test(text)) return Buffer.from(text, "hex");
+  if (/^([\da-f]{2})+$/i.test(text)) return bytesOf(text);
   const array = /[{[]([^{}[\]]*)[}\]]\s*\)?\s*[;,]?\s*$/.exec(text);
   const body = (array ? array[1] : text.trim().replace(/^["'“‘](.*)["'”’]$/s, "$1")).replace(/^\(0x\)/i, "");
   const digits = body
@@ -20,5 +32,5 @@ export function parseHex(text: string): Uint8Array {
       if (bare.length % 2) throw new Error(`${place} has an odd number of hex digits (${bare.length})`);
       return bare;
     });
-  return Buffer.from(digits.join(""), "hex");
+  return bytesOf(digits.join(""));
 }

@@ -3,6 +3,8 @@ import { createReadStream, readFileSync, statSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { messageOf } from "../errors.js";
 
+export { withoutComments } from "./comments.js";
+
 /** Longer than any frame written out as a C array. */
 export const LONGEST_LINE = 16384;
 
@@ -63,11 +65,4 @@ export async function* readLines(path: string): AsyncGenerator<string[]> {
   }
   rest += decoder ? decoder.decode() : head.toString();
   if (rest) yield [rest];
-}
-
-/** Text without its `#`, `//` and C comments, or the invisible characters that come with copying. Lines stay put. */
-export function withoutComments(text: string): string {
-  return text
-    .replace(/\/\*[^]*?(\*\/|$)|(#|(?<![\w+/])\/\/).*/g, (comment) => comment.replace(/[^\r\n]+/g, " "))
-    .replace(/[\ufeff\u200b\u200e\u200f]/g, "");
 }

@@ -22,9 +22,7 @@ export interface Result {
   reason?: string;
 }
 
-export function hexOf(bytes: Uint8Array): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("hex");
-}
+export { toHex as hexOf } from "../../transport/hex.js";
 
 export const REASONS = {
   duplicate: "the same packet again",
