@@ -8,6 +8,12 @@ export const MODULE_BUDGETS: Record<string, number> = {
   "aes-ccm": 2200,
   "aes-ccm-thumb": 2400,
   "aes-fast": 2800,
+  "aes-cfb": 1450,
+  "aes-ofb": 1300,
+  "aes-cbc-cts": 2350,
+  "aes-gcm": 2600,
+  "aes-cmac": 1350,
+  blake2s: 2100,
   dispersal: 1300,
 };
 

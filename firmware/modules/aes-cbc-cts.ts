@@ -1,0 +1,1 @@
+export { aes, cbcCtsDecrypt, cbcCtsEncrypt } from "../../src/aes/index.js";

@@ -1,0 +1,1 @@
+export { aes, cfbDecrypt, cfbEncrypt } from "../../src/aes/index.js";

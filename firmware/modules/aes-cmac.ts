@@ -1,0 +1,1 @@
+export { aes, cmac } from "../../src/aes/index.js";

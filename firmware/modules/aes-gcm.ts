@@ -1,0 +1,1 @@
+export { aes, gcmOpen, gcmSeal } from "../../src/aes/index.js";

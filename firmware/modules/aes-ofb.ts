@@ -1,0 +1,1 @@
+export { aes, ofb } from "../../src/aes/index.js";

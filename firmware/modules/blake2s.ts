@@ -1,0 +1,1 @@
+export { blake2s, createBlake2s } from "../../src/blake2s/index.js";
