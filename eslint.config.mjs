@@ -18,7 +18,7 @@ const PLATFORM = ["E", "NRF", "AES", "Bluetooth", "Serial1", "require", "process
 const SHARED_WITH_PAGE = [
   "input/(hex|key-text)",
   "output/(csv|text)",
-  "receiver/(link-results|result)",
+  "receiver/(frame-results|link-results|result)",
   "commands/sim/ui/messages",
 ];
 

@@ -2,10 +2,13 @@
 import type { ByteStream } from "../src/hal/interfaces.js";
 import type { Firmware } from "../src/hal/profile.js";
 import type { SimulatedBoard } from "./board.js";
+import { createBufferMeter, type BufferMeter } from "./buffer-meter.js";
 import { createClock, type VirtualClock } from "./clock.js";
+import { espruinoRepl } from "./espruino/console.js";
 import { createEspruino } from "./espruino/runtime.js";
 import { createFuse, PowerCut } from "./flash.js";
 import type { Bluetooth, Hardware, Sensors } from "./hardware.js";
+import { kalumaRepl } from "./kaluma/console.js";
 import { createKaluma } from "./kaluma/runtime.js";
 import { createPort } from "./port.js";
 import { createRandom } from "./random.js";
@@ -36,9 +39,16 @@ export interface ScriptBoard extends SimulatedBoard {
   readonly ble: ByteStream & { connect(): boolean; disconnect(): void };
   /** Whether bytes from the UART or a central would be run as code. */
   readonly consoleOpen: boolean;
+  /** The REPL, over USB or whichever port would have it. It is silent while the board is off or locked. */
+  readonly console: ByteStream;
   /** Runs code on the board, as a debugger might, and gives its value. */
   evaluate(code: string): unknown;
+  /** Call before power-on. The result gives the bytes that the firmware holds in typed arrays and flat strings. */
+  meterBuffers(): () => number;
 }
+
+/** Deals with one line that was typed at a board's console. */
+export type Repl = (line: string, board: { evaluate(code: string): unknown; write(text: string): void }) => void;
 
 const LOG_LINES = 100;
 
@@ -53,6 +63,9 @@ export function createBoard(options: BoardOptions): ScriptBoard {
   const listeners: ((advert: Uint8Array) => void)[] = [];
   const later = (task: () => void): void => void clock.after(0, task);
   let sandbox: Sandbox | undefined;
+  let meter: BufferMeter | undefined;
+  const usb = createPort(later);
+  let typed = "";
 
   const bluetooth: Bluetooth = {
     connectable: false,
@@ -70,17 +83,53 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     sensors: { temperature: 21.5, voltage: 2.95 },
     uart: createPort(later),
     bluetooth,
-    log: (line) => void (log.push(line) > LOG_LINES && log.shift()),
+    log(line): void {
+      if (log.push(line) > LOG_LINES) log.shift();
+      show(`${line}\r\n`);
+    },
     restart: (runBootCode) => later(() => sandbox && start(runBootCode)),
   };
   const runtime = (firmware.board.runtime === "kaluma" ? createKaluma : createEspruino)(hardware);
   runtime.install(firmware.code, { ...firmware.files, ...options.files });
   hardware.fuse.written = 0;
 
+  const repl = firmware.board.runtime === "kaluma" ? kalumaRepl(hardware, runtime) : espruinoRepl;
+  usb.receive = (bytes): void => {
+    const busy = /[\r\n]/.test(typed);
+    typed += Buffer.from(bytes).toString("latin1");
+    if (!busy) later(takeLine);
+  };
+
+  function hasConsole(): boolean {
+    return sandbox !== undefined && (bluetooth.consoleOpen || firmware.board.console !== null);
+  }
+
+  function show(text: string): void {
+    if (hasConsole()) usb.send(Buffer.from(text, "latin1"));
+  }
+
+  function evaluateTyped(code: string): unknown {
+    let value: unknown;
+    sandbox?.enter(() => (value = sandbox!.evaluate(code)));
+    return value;
+  }
+
+  /** One line a step, so that a reset takes effect before the next. */
+  function takeLine(): void {
+    if (!hasConsole()) typed = "";
+    const end = typed.search(/[\r\n]/);
+    if (end < 0) return;
+    const line = typed.slice(0, end);
+    typed = typed.slice(end + 1);
+    repl(line, { evaluate: evaluateTyped, write: show });
+    later(takeLine);
+  }
+
   function start(runBootCode: boolean): void {
     sandbox?.end();
     const fresh = (sandbox = createSandbox(clock, hardware.log));
     bluetooth.consoleOpen = firmware.board.runtime === "espruino";
+    meter?.watch(fresh);
     runtime.furnish(fresh);
     Object.assign(fresh.globals, options.globals);
     const code = runBootCode && runtime.bootCode();
@@ -111,6 +160,7 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     log,
     sensors: hardware.sensors,
     uart: hardware.uart.far,
+    console: usb.far,
     get powered(): boolean {
       return sandbox !== undefined;
     },
@@ -129,6 +179,8 @@ export function createBoard(options: BoardOptions): ScriptBoard {
       write: (bytes) => void (bluetooth.connected && bluetooth.port.far.write(bytes)),
       onData: bluetooth.port.far.onData,
     },
+    meterBuffers: () =>
+      (meter ??= createBufferMeter(firmware.board.mapped ? Object.values(firmware.files ?? {}) : [])).held,
     evaluate(code): unknown {
       if (!sandbox) throw new Error("the board is off");
       return sandbox.evaluate(code);

@@ -1,5 +1,6 @@
 import { Option, type Command } from "commander";
 import { buildFirmware, type BuildOptions } from "../build/firmware.js";
+import { UsageError } from "../errors.js";
 import { say } from "../output/terminal.js";
 import { firmwareSummary, withBuildOptions } from "./build-options.js";
 import {
@@ -14,13 +15,14 @@ import {
 import { demo } from "./sim/demo.js";
 import { run, type RunFlags } from "./sim/run.js";
 import { createSession } from "./sim/session.js";
+import { serveUi } from "./sim/ui/serve.js";
 
 interface Flags extends BuildOptions, RunFlags, KeyFlags {
   address?: string;
   loss: number;
   demo?: boolean;
   ui?: boolean;
-  port: number;
+  port?: number;
 }
 
 function fraction(text: string): number {
@@ -29,12 +31,13 @@ function fraction(text: string): number {
 }
 
 async function simulate(app: string | undefined, flags: Flags): Promise<void> {
+  if (flags.port !== undefined && !flags.ui) throw new UsageError("--port is the page's port, so it needs --ui");
   const key = keyFrom(flags);
   const firmware = await buildFirmware(flags.demo ? { board: flags.board } : { ...flags, app });
   const session = createSession({ ...flags, firmware, key });
   if (flags.demo) return demo(session, firmware);
   say(`Simulating ${firmwareSummary(firmware)}`);
-  await run(session, flags);
+  await (flags.ui ? serveUi(session, firmware, flags) : run(session, flags));
 }
 
 export function register(program: Command): void {
@@ -62,13 +65,20 @@ export function register(program: Command): void {
         "ui",
       ]),
     )
-    .option("--ui", "serve a page on loopback to watch and break the link")
-    .option("--port <n>", "the page's port; by default a free one", wholeNumber("--port", 0, 65535), 0)
+    .addOption(
+      new Option("--ui", "serve a page on loopback to watch and break the link").conflicts([
+        "count",
+        "json",
+        "powerCuts",
+      ]),
+    )
+    .option("--port <n>", "the page's port; by default a free one", wholeNumber("--port", 0, 65535))
     .action(simulate);
   withKeyOptions(withBuildOptions(command), "a test key, never a real board's");
   withExamples(
     command,
     "sim --count 20 --power-cuts 3",
+    "sim --ui --transport ble-uart",
     "sim sensor.ts --transport uart --loss 0.2 --count 200 --json",
   );
 }

@@ -1,0 +1,35 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Firmware } from "../../../../hal/profile.js";
+import type { AvrOptions } from "../../../avr/compile.js";
+import { print, say } from "../../../output/terminal.js";
+import { packageRoot } from "../../../package.js";
+import { interrupted } from "../../../signals.js";
+import type { Session } from "../session.js";
+import { createGauges } from "./gauges.js";
+import { createPageServer, listenOnLoopback } from "./server.js";
+import { startSimulation } from "./simulation.js";
+
+interface UiFlags extends AvrOptions {
+  seed: number;
+  port?: number;
+}
+
+/** `sim --ui`: serves the page until Ctrl-C. */
+export async function serveUi(session: Session, firmware: Firmware, flags: UiFlags): Promise<void> {
+  const page = await readFile(join(packageRoot, "dist", "web", "index.html"), "utf8");
+  const gauges = await createGauges(session.board, firmware, flags);
+  const simulation = startSimulation(session, firmware, gauges, flags.seed);
+  const server = createPageServer(page, simulation);
+  try {
+    const address = await listenOnLoopback(server, flags.port ?? 0);
+    const ended = interrupted();
+    say("Open this address in a browser. Ctrl-C ends it.");
+    await print(`${address}\n`);
+    await ended;
+  } finally {
+    simulation.stop();
+    server.close();
+    server.closeAllConnections();
+  }
+}

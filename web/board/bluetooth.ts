@@ -1,0 +1,75 @@
+// The Nordic UART service, through Web Bluetooth.
+import { pacedWriter, type Connection } from "./connection.js";
+
+interface Characteristic extends EventTarget {
+  value: DataView;
+  startNotifications(): Promise<unknown>;
+  writeValueWithResponse(bytes: Uint8Array): Promise<void>;
+}
+
+interface Gatt {
+  connect(): Promise<unknown>;
+  disconnect(): void;
+  getPrimaryService(uuid: string): Promise<{ getCharacteristic(uuid: string): Promise<Characteristic> }>;
+}
+
+/** The part of Web Bluetooth that we use. */
+export interface Bluetooth {
+  requestDevice(options: object): Promise<EventTarget & { name?: string; gatt: Gatt }>;
+}
+
+const [SERVICE, TO_BOARD, FROM_BOARD] = [1, 2, 3].map((part) => `6e40000${part}-b5a3-f393-e0a9-e50e24dcca9e`);
+
+/** Espruino names the service only in its scan response, which a scanner may miss. */
+const NAMES = ["Puck.js", "Bangle.js", "Pixl.js", "MDBT42Q", "Jolt.js", "RuuviTag", "Espruino"];
+
+/** What fits one write before any MTU is agreed. */
+const PAYLOAD = 20;
+
+async function openUart(gatt: Gatt): Promise<Characteristic[]> {
+  try {
+    await gatt.connect();
+    const service = await gatt.getPrimaryService(SERVICE);
+    const toBoard = await service.getCharacteristic(TO_BOARD);
+    const fromBoard = await service.getCharacteristic(FROM_BOARD);
+    await fromBoard.startNotifications();
+    return [toBoard, fromBoard];
+  } catch (cause) {
+    gatt.disconnect();
+    const advice = "it must be in range, not connected elsewhere, and flashed with --transport ble-uart";
+    throw new Error(`the board's UART service would not open: ${advice} (${(cause as Error).message})`, { cause });
+  }
+}
+
+/** Asks the user for a board, and connects to it. */
+export async function connectBluetooth(bluetooth: Bluetooth): Promise<Connection> {
+  const device = await bluetooth.requestDevice({
+    filters: [{ services: [SERVICE] }, ...NAMES.map((namePrefix) => ({ namePrefix }))],
+    optionalServices: [SERVICE],
+  });
+  const [toBoard, fromBoard] = await openUart(device.gatt);
+  const ended = new AbortController();
+  const { signal } = ended;
+
+  function close(): void {
+    // The browser keeps one object for a device, so a late failure must not end the next connection.
+    if (signal.aborted) return;
+    ended.abort();
+    device.gatt.disconnect();
+  }
+
+  function received(): Uint8Array {
+    const { buffer, byteOffset, byteLength } = fromBoard.value;
+    return new Uint8Array(buffer, byteOffset, byteLength);
+  }
+
+  device.addEventListener("gattserverdisconnected", close, { signal });
+  return {
+    name: device.name ?? "a board with no name",
+    closed: new Promise((resolve) => signal.addEventListener("abort", () => resolve())),
+    close,
+    onData: (listener) =>
+      fromBoard.addEventListener("characteristicvaluechanged", () => listener(received()), { signal }),
+    write: pacedWriter(PAYLOAD, (piece) => toBoard.writeValueWithResponse(piece), close),
+  };
+}

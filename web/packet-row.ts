@@ -1,0 +1,43 @@
+import type { Packet } from "../src/host/commands/sim/ui/messages.js";
+import { parseHex } from "../src/host/input/hex.js";
+import { contentText, printable } from "../src/host/output/text.js";
+import type { Result, Status } from "../src/host/receiver/result.js";
+import { fromUtf8 } from "../src/transport/utf8.js";
+import { element } from "./dom.js";
+import { fieldsOf, type Field } from "./fields.js";
+
+function verdictText(status: Status): string {
+  return status === "ok" ? "✓ accepted" : `${status === "duplicate" ? "=" : "✕"} ${status}`;
+}
+
+function fieldBox({ name, offset, hex }: Field, { result, flipped = -1 }: Packet): HTMLElement {
+  const at = (flipped - offset) * 2;
+  const marked = at >= 0 && at < hex.length;
+  const digits = marked ? [hex.slice(0, at), element("mark", "", hex.slice(at, at + 2)), hex.slice(at + 2)] : [hex];
+  const caption = name === "counter" ? `counter ${result.counter}` : name;
+  const box = element("span", "field", element("code", "", ...digits), element("small", "", caption));
+  box.dataset.field = name;
+  return box;
+}
+
+/** A message that holds no readings is shown as text, if it is text. */
+function contentOf(result: Result): string {
+  const text = result.data && fromUtf8(parseHex(result.data));
+  return text && printable(text) === text ? `text “${text}”` : contentText(result);
+}
+
+/** A packet's verdict, its fields, and its values or the reason for refusing it. */
+export function packetRow(packet: Packet, time: string): HTMLElement {
+  const { result, remark } = packet;
+  const meaning = element("div", "", element("p", "content", contentOf(result)));
+  if (remark) meaning.append(element("p", "remark", remark));
+  const row = element(
+    "li",
+    "",
+    element("div", "verdict", element("strong", "", verdictText(result.status)), element("span", "hint", time)),
+    element("div", "fields", ...fieldsOf(result).map((field) => fieldBox(field, packet))),
+    meaning,
+  );
+  row.dataset.status = result.status;
+  return row;
+}
