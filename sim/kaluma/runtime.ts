@@ -72,6 +72,10 @@ export function createKaluma(hardware: Hardware): Runtime {
         },
         analogRead: (pin: number) =>
           pin === 30 ? (0.706 - (hardware.sensors.temperature - 27) * 0.001721) / 3.3 : 0.5,
+        board: { uid: hardware.address.replaceAll(":", "") },
+        process: { version: "1.2.1" },
+        atob: (text: string) => new sandbox.realm.Uint8Array(Buffer.from(text, "base64")),
+        btoa: (bytes: Uint8Array) => Buffer.from(bytes).toString("base64"),
         millis: () => hardware.clock.now,
       });
     },

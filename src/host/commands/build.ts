@@ -1,28 +1,47 @@
-import type { Command } from "commander";
+import { Option, type Command } from "commander";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { buildFirmware, type BuildOptions } from "../build/firmware.js";
 import { UsageError } from "../errors.js";
 import { progress, say } from "../output/terminal.js";
+import { ALGORITHMS, type Algorithm } from "../signing/algorithms.js";
+import { readPassphrase } from "../signing/passphrase.js";
+import { SIGNED_ENDING, signFirmware } from "../signing/signed-file.js";
+import { fingerprint, readPrivateKey } from "../signing/signer-keys.js";
 import { firmwareSummary, withBuildOptions } from "./build-options.js";
 import { withExamples } from "./options.js";
 
 interface Flags extends BuildOptions {
   out?: string;
+  sign?: string;
+  algorithm?: Algorithm;
+  passphraseFile?: string;
+}
+
+function checkFlags(app: string | undefined, { out, sign, algorithm, passphraseFile }: Flags): void {
+  if (!sign && (algorithm || passphraseFile)) throw new UsageError("--algorithm and --passphrase-file go with --sign");
+  for (const [what, file] of Object.entries({ "app itself": app, "signing key": sign, passphrase: passphraseFile })) {
+    if (file && out && resolve(file) === resolve(out)) throw new UsageError(`--out would overwrite the ${what}`);
+  }
 }
 
 async function build(app: string | undefined, flags: Flags): Promise<void> {
-  if (app && flags.out && resolve(app) === resolve(flags.out))
-    throw new UsageError("--out would overwrite the app itself");
+  checkFlags(app, flags);
+  const { sign, passphraseFile } = flags;
+  const key = sign === undefined ? undefined : await readPrivateKey(sign, () => readPassphrase(passphraseFile));
   progress("Building...");
   const firmware = await buildFirmware({ ...flags, app });
   const name = app ? basename(app, extname(app)) : firmware.transport;
-  const ending = firmware.board.runtime === "avr" ? "hex" : "js";
-  const out = flags.out ?? join("build", `${name}.${firmware.board.name.toLowerCase()}.${ending}`);
+  const ending = key ? SIGNED_ENDING : firmware.board.runtime === "avr" ? ".hex" : ".js";
+  const out = flags.out ?? join("build", `${name}.${firmware.board.name.toLowerCase()}${ending}`);
+  const content = key ? signFirmware(firmware, key, flags.algorithm) : firmware.code;
+  // A signed file has them inside it.
+  const files = key ? {} : firmware.files;
   mkdirSync(dirname(out), { recursive: true });
-  writeFileSync(out, firmware.code);
-  for (const [file, content] of Object.entries(firmware.files)) writeFileSync(join(dirname(out), file), content);
-  say(`${firmwareSummary(firmware)}\nWrote ${[out, ...Object.keys(firmware.files)].join(" and ")}`);
+  writeFileSync(out, content);
+  for (const [file, bytes] of Object.entries(files)) writeFileSync(join(dirname(out), file), bytes);
+  const signed = key ? `, signed by ${fingerprint(key)}` : "";
+  say(`${firmwareSummary(firmware)}\nWrote ${[out, ...Object.keys(files)].join(" and ")}${signed}`);
 }
 
 export function register(program: Command): void {
@@ -32,6 +51,9 @@ export function register(program: Command): void {
     .argument("[app]", "your TypeScript or JavaScript app; by default the ready firmware")
     .requiredOption("--board <name>", "the board, such as PUCKJS or KALUMA_PICO")
     .option("-o, --out <file>", "where to write it; by default in ./build")
+    .option("--sign <file>", "sign it with this PEM private key, and write one file that flash takes")
+    .addOption(new Option("--algorithm <name>", "by default the key's own, and PSS for RSA").choices(ALGORITHMS))
+    .option("--passphrase-file <file>", "the key's passphrase, if not typed or in SENSORSEAL_PASSPHRASE")
     .action(build);
   withExamples(withBuildOptions(command), "build sensor.ts --board PUCKJS");
 }

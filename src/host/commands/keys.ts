@@ -1,10 +1,12 @@
 import type { Command } from "commander";
 import { registerEntries } from "./keys/entries.js";
 import { registerRotate } from "./keys/rotate.js";
+import { registerSigner } from "./keys/signer.js";
 import { withExamples } from "./options.js";
 
 export function register(program: Command): void {
   const keys = withExamples(program.command("keys").description("look after the keyring"), "keys show kitchen");
   registerEntries(keys);
   registerRotate(keys);
+  registerSigner(keys);
 }

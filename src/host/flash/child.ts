@@ -1,0 +1,64 @@
+// Runs a board maker's command-line tool, whose exit code means nothing and whose output may hold keys.
+import { spawn } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { withoutFlowControl } from "./console.js";
+
+export interface ToolRun {
+  /** The tool's script. */
+  tool: string;
+  words: string[];
+  /** Put in its working folder, for their owner alone, until it ends. */
+  files: Record<string, string>;
+  /** It is stopped once it has printed this. */
+  end?: RegExp;
+  /** And once it has been silent for this many seconds. */
+  patience: number;
+}
+
+const LONGEST_OUTPUT = 2 ** 24;
+
+/** Ends the tool and clears its folder when its input closes, as it does even if we are killed. */
+const LAUNCHER = `const { readdirSync, rmSync } = require("node:fs");
+process.on("exit", () => readdirSync(__dirname).forEach((name) => rmSync(__dirname + "/" + name, { force: true })));
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => process.exit(1));
+process.stdin.on("end", () => process.exit(0)).resume().unref();
+process.argv.splice(1, 1);
+require(process.argv[1]);
+`;
+
+function outputOf(folder: string, { tool, words, end, patience }: ToolRun): Promise<string> {
+  const child = spawn(process.execPath, [join(folder, "launcher.cjs"), tool, ...words], { cwd: folder });
+  let output = "";
+  const stop = (): void => {
+    child.stdin.end();
+    setTimeout(() => child.kill("SIGKILL"), 5000).unref();
+  };
+  const silence = setTimeout(stop, patience * 1000);
+  const take = (data: Buffer): void => {
+    const seen = Math.max(0, output.length - 100);
+    output += withoutFlowControl(data.toString("latin1"));
+    silence.refresh();
+    if (output.length > LONGEST_OUTPUT || end?.test(output.slice(seen))) stop();
+  };
+  child.stdin.on("error", () => undefined);
+  child.stdout.on("data", take);
+  child.stderr.on("data", take);
+  return new Promise<string>((resolve, reject) => child.on("error", reject).on("close", () => resolve(output))).finally(
+    () => clearTimeout(silence),
+  );
+}
+
+/** Gives all that the tool printed. */
+export async function runTool(run: ToolRun): Promise<string> {
+  const folder = mkdtempSync(join(tmpdir(), "sensorseal-"));
+  try {
+    for (const [name, content] of Object.entries({ ...run.files, "launcher.cjs": LAUNCHER })) {
+      writeFileSync(join(folder, name), content, { mode: 0o600 });
+    }
+    return await outputOf(folder, run);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,45 @@
+import { resolveOptional } from "../optional.js";
+import { runTool } from "./child.js";
+import type { Terminal } from "./console.js";
+import type { Line } from "./place.js";
+
+/** With a board file the tool asks the web for none. Our scripts need no more of it than this. */
+const BOARD_FILE = JSON.stringify({ info: { binary_version: "2v05", builtin_modules: ["Storage"] } });
+
+/** Nothing is fetched, compiled elsewhere or rewritten, and scripts run from RAM. */
+const SETTINGS = [
+  "BOARD_JSON_URL=",
+  "MODULE_URL=",
+  "COMPILATION=false",
+  "MINIFICATION_LEVEL=",
+  "PRETOKENISE=0",
+  "SAVE_ON_SEND=0",
+  "STORE_LINE_NUMBERS=false",
+];
+
+/** The least that any line carries: 20 bytes every 100 ms over BLE. */
+const SLOWEST_BYTES_A_SECOND = 200;
+
+/** A console through the Espruino CLI. Each script is one run of it, and so one connection. */
+export function espruinoTerminal({ place, baud, timeout }: Line): Terminal {
+  const tool = resolveOptional("espruino", "an Espruino board", "bin/espruino-cli.js");
+  return {
+    close: () => undefined,
+    type(lines, end, reset): Promise<string> {
+      const script = lines.join("\n") + "\n";
+      const words = [
+        "script.js",
+        ...["--board", "board.json", "-b", String(baud)],
+        ...[...SETTINGS, `RESET_BEFORE_SEND=${reset}`].flatMap((setting) => ["--config", setting]),
+        ...(place.kind === "ble" ? [] : ["--no-ble"]),
+        // Left alone, it hangs up after half a second of silence, while the board may still be at work.
+        ...["--sleep", "86400"],
+        // Without a port it would take the first device that it found.
+        ...["--port", place.name],
+      ];
+      // The board says nothing while a script is on its way.
+      const patience = timeout + script.length / Math.min(SLOWEST_BYTES_A_SECOND, baud / 10);
+      return runTool({ tool, words, files: { "script.js": script, "board.json": BOARD_FILE }, end, patience });
+    },
+  };
+}

@@ -1,0 +1,20 @@
+import { readFileSync } from "node:fs";
+import { resolveOptional } from "../optional.js";
+import { runTool } from "./child.js";
+import type { Line } from "./place.js";
+
+/** Gives a function that sends a program with Kaluma's own tool. Whether it arrived is for the caller to check. */
+export function kalumaSender({ place, timeout }: Line): (code: string) => Promise<void> {
+  const find = (file: string): string => resolveOptional("@kaluma/cli", "a Kaluma board", file);
+  const tool = find("bin/kaluma.js");
+  const { version } = JSON.parse(readFileSync(find("package.json"), "utf8"));
+  // Release 1.0 calls the command "write", and always starts the program.
+  const command = version.startsWith("1.0.") ? ["write", "program.js"] : ["flash", "program.js", "--no-load"];
+  return async (code) => {
+    const words = [...command, "--port", place.name];
+    const output = await runTool({ tool, words, files: { "program.js": code }, patience: timeout + 30 });
+    if (/Could not locate the bindings file|NODE_MODULE_VERSION/.test(output)) {
+      throw new Error("@kaluma/cli is installed but its serial driver is not built; try: npm rebuild");
+    }
+  };
+}
