@@ -109,8 +109,7 @@ export function createSealer(key: Uint8Array): Sealer {
     nonce_: new Uint8Array(toArrayBuffer(job), 52, 13),
     seal_: (length) => {
       if (addressOf(code, 1) & 3) load();
-      if (length >> 4) fail("length", "an advert holds at most 15 bytes");
-      run(addressOf(job, 1), ~length);
+      if (length >> 4 || run(addressOf(job, 1), ~length) < 0) fail("length", "an advert holds at most 15 bytes");
     },
   };
 }

@@ -44,7 +44,7 @@ static void make_stream(ccm_state *state, size_t counter) {
 /* The associated data follows its length (A.2.2). */
 static void absorb_aad(ccm_state *state, const uint8_t *aad, size_t length) {
   if (length >= 0xff00) {
-    absorb_pair(state, 0xfffe);
+    absorb_pair(state, ~1u); /* 0xfffe, which on Thumb would need a literal */
     absorb_pair(state, (uint_fast16_t)((uint32_t)length >> 16));
   }
   absorb_pair(state, length);

@@ -31,26 +31,12 @@ static void sensorseal_extend_key(uint8_t *schedule, uint_fast8_t length, const 
 
 #endif
 
-#if SENSORSEAL_FLASH_TABLES
-static
-#endif
-sensorseal_status sensorseal_aes_init_with(sensorseal_aes *aes, const uint8_t *key, size_t key_length,
-                                           const uint8_t sbox[256]) {
+sensorseal_status sensorseal_aes_init(sensorseal_aes *aes, const uint8_t *key, size_t key_length) {
   if (key_length % 8 || key_length - 16 > SENSORSEAL_MAX_KEY_BYTES - 16) return SENSORSEAL_BAD_KEY;
   const uint_fast8_t length = SENSORSEAL_MAX_KEY_BYTES == 16 ? 16 : (uint_fast8_t)key_length;
-  aes->sbox = sbox;
   aes->rounds = (uint8_t)(length / 4 + 6);
   for (uint_fast8_t i = length; i--;) aes->round_keys.bytes[i] = key[i];
-  sensorseal_extend_key(aes->round_keys.bytes, length, sbox);
+  aes->sbox = sensorseal_sbox();
+  sensorseal_extend_key(aes->round_keys.bytes, length, aes->sbox);
   return SENSORSEAL_OK;
-}
-
-sensorseal_status sensorseal_aes_init(sensorseal_aes *aes, const uint8_t *key, size_t key_length) {
-#if SENSORSEAL_FLASH_TABLES
-  const uint8_t *sbox = sensorseal_flash_sbox;
-#else
-  static uint8_t sbox[256];
-  if (!sbox[0]) sensorseal_generate_sbox(sbox);
-#endif
-  return sensorseal_aes_init_with(aes, key, key_length, sbox);
 }

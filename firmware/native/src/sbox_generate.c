@@ -3,7 +3,7 @@
 
 #if !SENSORSEAL_FLASH_TABLES
 
-void sensorseal_generate_sbox(uint8_t sbox[256]) {
+static void generate(uint8_t sbox[256]) {
   /* 3 generates the field. Multiplying one walker by it and dividing the other keeps them each other's inverse. */
   unsigned element = 1, inverse = 1;
   do {
@@ -21,6 +21,12 @@ void sensorseal_generate_sbox(uint8_t sbox[256]) {
     sbox[element] = (uint8_t)(sum ^ sum >> 8 ^ 0x63);
   } while (element != 1);
   sbox[0] = 0x63; /* Last, so that it can mark the table as complete. */
+}
+
+const uint8_t *sensorseal_sbox(void) {
+  static uint8_t sbox[256];
+  if (!sbox[0]) generate(sbox);
+  return sbox;
 }
 
 #endif

@@ -20,10 +20,8 @@ extern "C" {
 /* A file built with another key limit would get the cipher's size wrong. This turns that into a link error. */
 #if SENSORSEAL_MAX_KEY_BYTES == 16
 #define sensorseal_aes_init sensorseal_aes_init_max16
-#define sensorseal_aes_init_with sensorseal_aes_init_with_max16
 #elif SENSORSEAL_MAX_KEY_BYTES == 24
 #define sensorseal_aes_init sensorseal_aes_init_max24
-#define sensorseal_aes_init_with sensorseal_aes_init_with_max24
 #endif
 
 /* One of the values below. A call that refuses its arguments has changed nothing. */
@@ -106,14 +104,6 @@ void sensorseal_decrypt_block(const sensorseal_aes *aes, sensorseal_block *block
 /* Zeroes a secret in a way that the compiler may not drop.
  *   sensorseal_wipe(&aes, sizeof aes); */
 void sensorseal_wipe(void *secret, size_t length);
-
-#if !SENSORSEAL_FLASH_TABLES
-/* For code that may have no static data: the caller owns the S-box, which must outlive the cipher.
- *   uint8_t sbox[256]; sensorseal_generate_sbox(sbox); status = sensorseal_aes_init_with(&aes, key, 16, sbox); */
-void sensorseal_generate_sbox(uint8_t sbox[256]);
-SENSORSEAL_CHECKED sensorseal_status sensorseal_aes_init_with(sensorseal_aes *aes, const uint8_t *key,
-                                                              size_t key_length, const uint8_t sbox[256]);
-#endif
 
 #ifdef __cplusplus
 }

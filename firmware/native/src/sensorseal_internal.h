@@ -18,8 +18,10 @@
 #define look_up(table, index) read_flash((table) + (index))
 extern const uint8_t sensorseal_flash_sbox[256] IN_FLASH;
 extern const uint8_t sensorseal_flash_inverse_sbox[256] IN_FLASH;
+static inline const uint8_t *sensorseal_sbox(void) { return sensorseal_flash_sbox; }
 #else
 #define look_up(table, index) ((table)[index])
+const uint8_t *sensorseal_sbox(void); /* generated at the first call */
 #endif
 
 /* Multiplies by x in GF(2^8) (FIPS 197, 4.2), with a mask in place of a branch. */
