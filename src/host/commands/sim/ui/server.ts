@@ -60,7 +60,9 @@ async function takeAction(simulation: Simulation, request: IncomingMessage, resp
 
 /** The built page may connect to nothing. The simulator's copy may connect to this server. */
 function forSimulator(page: string): string {
-  return page.replace("connect-src 'none'", "connect-src 'self'").replace('data-mode="board"', 'data-mode="simulator"');
+  return page
+    .replace("connect-src 'none'", "connect-src 'self'")
+    .replace('<body data-mode="board"', '<body data-mode="simulator"');
 }
 
 export function createPageServer(page: string, simulation: Simulation): Server {
