@@ -1,0 +1,70 @@
+import type { Command } from "commander";
+import { existsSync } from "node:fs";
+import { dirname } from "node:path";
+import { UsageError } from "../../errors.js";
+import { writeAtomically } from "../../files.js";
+import { chooseDevices, counted } from "../../handover/choose.js";
+import { checkCode, checkRsaKey, envelopeText, sealEnvelope } from "../../handover/envelope.js";
+import { markShared, parcelOf } from "../../handover/parcel.js";
+import { readPublicPem } from "../../input/pem.js";
+import { readKeyring, updateKeyring } from "../../keyring/file.js";
+import { print, say } from "../../output/terminal.js";
+import { readSeen } from "../../receiver/state-file.js";
+import { keyringOption, stateOption, withExamples } from "../options.js";
+
+interface Flags {
+  to: string;
+  all?: boolean;
+  out?: string;
+  keyring: string;
+  state: string;
+}
+
+/** Exporting marks keys as used, so all that can be refused is refused first. */
+function checkRequest(names: string[], { all, out, keyring, state }: Flags, command: Command): void {
+  if (!names.length === !all) throw new UsageError("name the devices to hand over, or give --all, but not both");
+  if (out !== undefined && existsSync(out)) throw new Error(`${out} exists already; choose another name`);
+  if (out !== undefined && !existsSync(dirname(out))) throw new Error(`there is no folder ${dirname(out)}`);
+  if (command.getOptionValueSource("state") === "cli" && !existsSync(state)) {
+    throw new Error(`there is no replay state at ${state}`);
+  }
+  chooseDevices(readKeyring(keyring), names, keyring);
+}
+
+async function exportKeys(names: string[], flags: Flags, command: Command): Promise<void> {
+  checkRequest(names, flags, command);
+  const recipient = checkRsaKey(readPublicPem(flags.to), flags.to);
+  const seen = readSeen(flags.state);
+  let unflashed = 0;
+  // The marks are on disk before any secret leaves.
+  const devices = await updateKeyring(flags.keyring, (all) => {
+    const chosen = chooseDevices(all, names, flags.keyring);
+    unflashed = chosen.filter(({ secret, usedBy }) => secret && usedBy === undefined).length;
+    chosen.forEach(markShared);
+    return chosen;
+  });
+  const parcel = parcelOf(devices, seen);
+  const envelope = sealEnvelope(JSON.stringify(parcel), recipient);
+  if (flags.out === undefined) await print(envelopeText(envelope));
+  else writeAtomically(flags.out, envelopeText(envelope));
+  const contents = `${counted(devices.length, "device")} and ${counted(Object.keys(parcel.seen).length, "counter")}`;
+  say(`Wrapped ${contents} for the key ${envelope.recipient.slice(0, 16)}.`);
+  say(`Check code: ${checkCode(envelope)}. Tell it to the recipient by another route than the file.`);
+  if (unflashed) {
+    say(`${counted(unflashed, "device")} had never been flashed; on either side, flash will now ask for --new-key.`);
+  }
+}
+
+export function registerExport(keys: Command): void {
+  const command = keys
+    .command("export")
+    .description("wrap devices' keys and replay state so that only one recipient can open them")
+    .argument("[names...]", "the devices")
+    .requiredOption("--to <file>", "the recipient's RSA public key or certificate, as PEM")
+    .option("--all", "every device in the keyring")
+    .option("--out <file>", "a new file to write, in place of standard output")
+    .addOption(keyringOption())
+    .addOption(stateOption())
+    .action(exportKeys);
+  withExamples(command, "keys export kitchen shed --to recipient.pub.pem --out handover.json");
+}

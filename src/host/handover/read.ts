@@ -1,0 +1,31 @@
+// Reads what `keys import` is given: a hand-over file, or a plain keyring.
+import type { KeyObject } from "node:crypto";
+import { parseVersioned } from "../files.js";
+import { decodeText, readSmallFile } from "../input/text.js";
+import { readKeyring } from "../keyring/file.js";
+import { HANDOVER_FORMAT, openEnvelope, parseEnvelope, type Envelope } from "./envelope.js";
+import { checkedParcel, type Parcel } from "./parcel.js";
+
+/** Room for the largest keyring and its counters, in base64. */
+const LARGEST = 128 * 2 ** 20;
+
+/** The envelope of a hand-over file, or the devices of a keyring. */
+export function readImport(path: string): Envelope | Parcel {
+  const text = decodeText(readSmallFile(path, LARGEST));
+  const format = /"format"\s*:\s*"(sensorseal-(?:handover|keyring))"/.exec(text)?.[1];
+  if (!format) throw new Error(`${path} is neither a hand-over file nor a keyring`);
+  if (format === HANDOVER_FORMAT) return parseEnvelope(parseVersioned(text, path, format), path);
+  return checkedParcel({ devices: readKeyring(path), seen: {} }, path);
+}
+
+export function openParcel(envelope: Envelope, privateKey: KeyObject, path: string): Parcel {
+  const text = openEnvelope(envelope, privateKey, path);
+  let content: unknown;
+  try {
+    content = JSON.parse(text);
+  } catch {
+    // The parser's own message would quote the text.
+    throw new Error(`${path} cannot be imported: what it wraps is not JSON`);
+  }
+  return checkedParcel(content, path);
+}
