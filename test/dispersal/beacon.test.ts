@@ -14,8 +14,8 @@ import { sealBthome } from "../support/oracle.js";
 import { scratch } from "../support/scratch.js";
 import { advertOf, rawObjects, sharesOf, valueOf } from "./reference.js";
 
-/** Bytes, for a Puck.js app that does nothing else. */
-const BUDGET = 7500;
+/** The bytes that dispersal may add to a Puck.js app. */
+const BUDGET = 2300;
 
 const IMPORTS = `import { dispersal, startBeacon } from "sensorseal/firmware";`;
 const objectsCode = (length) => `[[${[...Buffer.from(rawObjects(length), "hex")]}]]`;
@@ -39,9 +39,10 @@ const advertsOf = (length, counter, count) => sharesOf(rawObjects(length), count
 const faultAdvert = (code) => `020106${hex([13 + code.length, 9])}${hex(Buffer.from(`sensorseal: ${code}`))}`;
 
 test("the ready beacon holds nothing of dispersal, and an app that uses it is within budget", async () => {
-  expect((await buildFirmware({ board: "PUCKJS" })).code).not.toMatch(/"(busy|spare|share)"/);
-  expect(eventFirmware.code).toMatch(/"busy"/);
-  expect(eventFirmware.size).toBeLessThanOrEqual(BUDGET);
+  expect((await buildFirmware({ board: "PUCKJS" })).code).not.toMatch(/"spare"/);
+  expect(eventFirmware.code).toMatch(/"spare"/);
+  const without = await buildApp(EVENT_APP.replace(", dispersal(app.options)", ""));
+  expect(eventFirmware.size - without.size).toBeLessThanOrEqual(BUDGET);
 });
 
 test.for([
@@ -66,7 +67,7 @@ test("a message that is too long, or a fifth in the queue, is refused and takes 
   const { send, run } = start(eventFirmware, { options: { spare: 0 } });
   expect(() => send(250)).toThrow("size+2");
   [16, 16, 16, 16].forEach(send);
-  expect(() => send(16)).toThrow("busy");
+  expect(() => send(16)).toThrow("queue-full");
   run();
   send(16);
   expect(run()).toEqual([100, 101, 102, 103, 104].flatMap((counter) => advertsOf(16, counter, 2)));
@@ -74,19 +75,20 @@ test("a message that is too long, or a fifth in the queue, is refused and takes 
 
 test("readings that come too fast are reported between messages, which stay whole", async () => {
   const adverts = start(await buildApp(TIMED_APP.replace("seconds: 30", "seconds: 1"))).run();
-  const shares = adverts.filter((advert) => advert !== faultAdvert("busy"));
+  const shares = adverts.filter((advert) => advert !== faultAdvert("queue-full"));
   expect(shares.length).toBeGreaterThan(18);
   expect(shares).toEqual([100, 101, 102, 103, 104].flatMap((c) => advertsOf(37, c)).slice(0, shares.length));
-  expect(adverts.indexOf(faultAdvert("busy"))).toBe(24);
+  expect(adverts.indexOf(faultAdvert("queue-full"))).toBe(24);
 });
 
 test.for([
   ["no-key", { files: {} }],
-  ["spare", { options: { spare: 241 } }],
-  ["spare", { options: { spare: -1 } }],
+  ["app", { options: { spare: 241 } }],
+  ["app", { options: { spare: -1 } }],
 ])("the fault %s goes on air, and the board takes no connection", ([code, setting]) => {
   const { board, run } = start(eventFirmware, setting);
   expect([run(), board.ble.connect()]).toEqual([[faultAdvert(code)], false]);
+  expect(board.log.join()).toMatch(setting.options ? "spare" : code);
 });
 
 test("the boot check covers the AES that seals shares, where BTHome adverts use another", async () => {
@@ -111,13 +113,13 @@ test("whenever messages and faults come, messages go out whole, in order and spa
       const schedule = createSchedule(advertise, clock, (task) => task());
       events.forEach(([count, wait], id) => {
         clock.advance(wait);
-        if (!count) return schedule.add_(Uint8Array.of(id));
+        if (!count) return schedule.add(Uint8Array.of(id));
         try {
-          schedule.checkRoom_();
+          schedule.checkRoom();
         } catch {
           return;
         }
-        schedule.add_({ count_: count, advert_: (index) => [id, index] });
+        schedule.add({ count, advert: (index) => [id, index] });
         for (let index = 0; index < count; index++) expected.push(`${id},${index}`);
       });
       clock.advance(60_000);

@@ -187,13 +187,13 @@ test.for([M, ""])("listen rebuilds from noble, which keeps old fields, with addr
   hear({ manufacturerData: Buffer.from("\x90\x05{a:1}", "latin1") });
   hear(bthome(499));
   for (const share of SHARES.slice(1, 5)) hear({ manufacturerData: bytes("9005" + share) });
-  hear({ localName: "sensorseal: busy" });
+  hear({ localName: "sensorseal: queue-full" });
   hear(bthome(501));
   expect(taken.map(({ status, counter, reason }) => [status, counter ?? reason])).toEqual([
     ["ok", 499],
     ["ok", 500],
     ["duplicate", 500],
-    ["malformed", expect.stringContaining('"busy"')],
+    ["malformed", expect.stringContaining('"queue-full"')],
     ["ok", 501],
   ]);
 });

@@ -12,7 +12,7 @@ import {
   sharesNeeded,
 } from "./format.js";
 import type { Burst } from "./schedule.js";
-import { createShare } from "./split.js";
+import { shareAt } from "./split.js";
 
 /** With the 16 that the longest message needs, every index still fits its byte. */
 const MOST_SPARE = 240;
@@ -34,9 +34,9 @@ export function burstBuilder(
     const sealed = seal(shareNonce(address, counter), new Uint8Array(message));
     const needed = sharesNeeded(length);
     return {
-      count_: needed + (spare === undefined ? needed : spare),
-      advert_(index): Uint8Array {
-        const share = createShare(sealed, needed, index);
+      count: needed + (spare === undefined ? needed : spare),
+      advert(index): Uint8Array {
+        const share = shareAt(sealed, needed, index);
         const element = [3 + SHARE_HEADER + share.length, MANUFACTURER_DATA, COMPANY_LOW, COMPANY_HIGH];
         const start = FLAGS.concat(element, SHARE_VERSION_1, address[5]);
         return join(join(start, counter), join([length, index], share));

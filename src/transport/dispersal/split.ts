@@ -12,6 +12,15 @@ export function checkIndex(index: number): void {
   if (index !== (index & 255)) fail("share", "a share's index is a whole number from 0 to 255");
 }
 
+/** `createShare` without its checks, for a caller that makes its own arguments. */
+export function shareAt(data: Uint8Array, needed: number, index: number): Uint8Array {
+  const width = shareLength(data.length, needed) / 4;
+  const rows = wordsOf(data, width * needed);
+  // Horner's rule, from the last row up, in place.
+  for (let at = rows.length - width; at--;) rows[at] ^= multiply(rows[at + width], index);
+  return new Uint8Array(rows.buffer, 0, width * 4);
+}
+
 /**
  * Gives share `index` (0 to 255) of the data; any `needed` of them rebuild it. It hides and authenticates nothing.
  * @example const shares = [0, 1, 2, 3, 4].map((index) => createShare(sealed, 3, index));
@@ -20,9 +29,6 @@ export function createShare(data: Uint8Array, needed: number, index: number): Ui
   if (!lengthOf(data)) fail("empty", "there is no data to share out");
   if (!needed || needed !== (needed & 255)) fail("share", "from 1 to 255 shares can be needed");
   checkIndex(index);
-  const width = shareLength(data.length, needed) / 4;
-  const rows = wordsOf(data, width * needed);
-  // Horner's rule, from the last row up, in place.
-  for (let at = rows.length - width; at--;) rows[at] ^= multiply(rows[at + width], index);
-  return new Uint8Array(new Uint8Array(rows.buffer, 0, width * 4));
+  // A copy, so that the other rows can be freed.
+  return new Uint8Array(shareAt(data, needed, index));
 }
