@@ -38,6 +38,13 @@ async function writeInto(path: string, chunks: Chunks, draft: boolean): Promise<
   }
 }
 
+/** Waits until the disk has the file's new name, where the system allows that, since the input may be deleted next. */
+async function syncName(file: string): Promise<void> {
+  const folder = await open(dirname(file), "r").catch(() => undefined);
+  await folder?.sync().catch(() => {});
+  await folder?.close();
+}
+
 function refuseToReplace(path: string): never {
   throw new FileError(`${path} exists already; add --force to replace it`);
 }
@@ -54,6 +61,7 @@ async function writeWhole(path: string, chunks: Chunks, force: boolean): Promise
     release();
     if (existsSync(draft)) rmSync(draft);
   }
+  await syncName(file);
 }
 
 function isFileAt(stats: Stats, path: string): boolean {

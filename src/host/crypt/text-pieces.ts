@@ -26,7 +26,7 @@ function encodingAfter(start: Buffer): string {
 /** Where to cut a long line: after a separator near its end, or else at a multiple of four digits. */
 function cutOf(text: string): number {
   let run = text.length;
-  while (run && !/[\s,;:"'{[\\]/.test(text[run - 1])) run--;
+  while (run && !/[\s,;:"'“‘{[\\–-]/.test(text[run - 1])) run--;
   if (text[run - 1] === "\\") run--;
   return run + Math.max(0, (text.length - run - 8) & ~3);
 }
