@@ -21,7 +21,7 @@ const MOST_POINTS = 300;
 const HEIGHT = 140;
 const FONT = "11px system-ui, sans-serif";
 const DIGIT_WIDTH = 7;
-const TIME_STEPS = [1, 2, 5, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400, 604800];
+const TIME_STEPS = [1, 2, 5, 15, 30, 60, 120, 180, 300, 600, 1800, 3600, 7200, 21600, 86400, 604800];
 
 /** uPlot asks again at each redraw, so the chart follows the colour scheme. */
 function colourOf(name: string): () => string {
@@ -52,7 +52,7 @@ function plotOptions({ colour, timeText }: ChartOptions, onCursor: () => void): 
       {
         ...axis,
         size: 24,
-        space: 65,
+        space: (_, _axis, _first, last) => 16 + DIGIT_WIDTH * timeText(last).length,
         grid: { show: false },
         incrs: TIME_STEPS.map((seconds) => seconds * 1000),
         values: (_, times) => times.map(timeText),

@@ -29,15 +29,14 @@ function contentOf(result: Result): string {
 /** A packet's verdict, its fields, and its values or the reason for refusing it. */
 export function packetRow(packet: Packet, time: string): HTMLElement {
   const { result, remark } = packet;
-  const meaning = element("div", "", element("p", "content", contentOf(result)));
-  if (remark) meaning.append(element("p", "remark", remark));
   const row = element(
     "li",
     "",
     element("div", "verdict", element("strong", "", verdictText(result.status)), element("span", "hint", time)),
     element("div", "fields", ...fieldsOf(result).map((field) => fieldBox(field, packet))),
-    meaning,
+    element("p", "content", contentOf(result)),
   );
+  if (remark) row.append(element("p", "remark", remark));
   row.dataset.status = result.status;
   return row;
 }

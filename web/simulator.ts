@@ -11,7 +11,8 @@ const GONE = "The simulator does not answer. Start it again with: sensorseal sim
 
 function elapsedText(time: number): string {
   const [hours, minutes, seconds] = [time / 3_600_000, (time / 60_000) % 60, (time / 1000) % 60].map(Math.floor);
-  return [hours, ...[minutes, seconds].map((part) => String(part).padStart(2, "0"))].join(":");
+  const parts = hours ? [hours, minutes, seconds] : [minutes, seconds];
+  return parts.map((part, index) => String(part).padStart(index ? 2 : 1, "0")).join(":");
 }
 
 async function post(action: Action): Promise<Outcome> {

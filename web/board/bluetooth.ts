@@ -26,7 +26,11 @@ const NAMES = ["Puck.js", "Bangle.js", "Pixl.js", "MDBT42Q", "Jolt.js", "RuuviTa
 /** What fits one write before any MTU is agreed. */
 const PAYLOAD = 20;
 
+const PATIENCE = 20_000;
+
 async function openUart(gatt: Gatt): Promise<Characteristic[]> {
+  // Some systems would try for ever. Disconnecting makes whatever is pending fail.
+  const deadline = setTimeout(() => gatt.disconnect(), PATIENCE);
   try {
     await gatt.connect();
     const service = await gatt.getPrimaryService(SERVICE);
@@ -38,6 +42,8 @@ async function openUart(gatt: Gatt): Promise<Characteristic[]> {
     gatt.disconnect();
     const advice = "it must be in range, not connected elsewhere, and flashed with --transport ble-uart";
     throw new Error(`the board's UART service would not open: ${advice} (${(cause as Error).message})`, { cause });
+  } finally {
+    clearTimeout(deadline);
   }
 }
 

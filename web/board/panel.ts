@@ -24,7 +24,7 @@ const WRONG_KEY = "This secret does not open the board's packets. Use keys show 
 function sayWhatIsMissing(): void {
   const missing = [!bluetooth && "Web Bluetooth", !serial && "Web Serial"].filter(Boolean);
   const advice = isSecureContext
-    ? "Chrome and Edge on a computer have both, though Linux needs a flag for Web Bluetooth."
+    ? "Use Chrome or Edge. On Linux, Web Bluetooth is behind a flag in chrome://flags."
     : "Open the page as a file, on localhost or over HTTPS.";
   byId("unsupported").hidden = !missing.length;
   setText("unsupported", `This browser has no ${missing.join(" and no ")}. ${advice}`);

@@ -29,12 +29,13 @@ async function avrGauges(board: SimulatedBoard, firmware: Firmware, options: Avr
   };
 }
 
-function scriptGauges(board: ScriptBoard, { board: profile }: Firmware): Gauges {
+function scriptGauges(board: ScriptBoard, { board: profile, size }: Firmware): Gauges {
   const held = board.meterBuffers();
   const unseen =
     profile.runtime === "kaluma"
       ? "JerryScript's heap, where the program and its objects also live"
       : `Espruino's ${profile.variables.toLocaleString("en")} variables, which also hold objects and strings`;
+  const holds = `The firmware takes ${size.toLocaleString("en")}; the rest is key and counter files.`;
   const ram: Gauge = {
     label: "RAM in buffers",
     used: 0,
@@ -43,7 +44,7 @@ function scriptGauges(board: ScriptBoard, { board: profile }: Firmware): Gauges 
   };
   return {
     refresh: () => void (ram.used = held()),
-    read: () => [storageGauge(board, "Flash", "The program, key and counter files."), ram],
+    read: () => [storageGauge(board, "Flash", holds), ram],
   };
 }
 

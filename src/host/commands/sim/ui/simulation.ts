@@ -1,7 +1,6 @@
 // Runs an experiment in step with real time, and keeps pages up to date with it.
 import type { Firmware } from "../../../../hal/profile.js";
 import { parseHex } from "../../../input/hex.js";
-import { firmwareSummary } from "../../build-options.js";
 import { runLive, SPEED, type Session } from "../session.js";
 import { createExperiment } from "./experiment.js";
 import type { Gauges } from "./gauges.js";
@@ -21,6 +20,10 @@ const GAUGE_PERIOD = 4000;
 const LOG_LINES = 20;
 const LONGEST_LOG_LINE = 500;
 
+function titleOf({ board, transport, backend }: Firmware): string {
+  return `${board.title} over ${transport}${backend ? `, with the ${backend} back end` : ""}`;
+}
+
 export function startSimulation(session: Session, firmware: Firmware, gauges: Gauges, seed: number): Simulation {
   const listeners = new Set<(update: Update) => void>();
   const tally = { accepted: 0, duplicate: 0, refused: 0 };
@@ -36,7 +39,7 @@ export function startSimulation(session: Session, firmware: Firmware, gauges: Ga
 
   function updateWith(packets: Packet[]): Update {
     return {
-      title: firmwareSummary(firmware),
+      title: titleOf(firmware),
       takesCommands: experiment.takesCommands,
       speed: SPEED,
       loss: session.faults.loss ?? 0,
