@@ -2,8 +2,9 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
-import { beforeAll, describe, expect, test, vi } from "vitest";
+import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { createAvrBoard } from "../../sim/avr/board.js";
 import { loadIntelHex } from "../../sim/avr/intel-hex.js";
 import { createClock } from "../../sim/clock.js";
@@ -14,6 +15,9 @@ import { anyBytes, hex, S_COUNTER } from "../support/bytes.js";
 import { scratch } from "../support/scratch.js";
 import { framesIn, IDENTITY } from "./frames.js";
 import { haveCompiler, KERNEL, SOURCE } from "./machines.js";
+
+// Emulation never yields, and the runner gives up on a worker that it has not heard from for a minute.
+afterEach(() => setImmediate());
 
 const FIXTURE = readFileSync(new URL("../fixtures/avr-eeprom-v1.hex", import.meta.url), "utf8");
 const INTERVAL = 8192;

@@ -1,15 +1,17 @@
 // The shipped Thumb module in real 32-bit ARM Espruino, which has a Puck.js's 2,630 variables.
 import { describe, expect, test } from "vitest";
 import { engineCommand, resultIn, runScript, storeFiles } from "../../sim/engines.js";
+import { bundle } from "../../src/host/build/bundle.js";
+import { ownModule } from "../../src/host/package.js";
 import { hex } from "../support/bytes.js";
 import { scratch } from "../support/scratch.js";
-import { moduleOf, nodeSeal, sealerModule, thumbModule } from "./support.js";
+import { nodeSeal, sealerModule, thumbModule } from "./support.js";
 
 const counting = (length) => Uint8Array.from({ length }, (_, i) => i * 7 + length);
 const expected = (length) => nodeSeal(counting(16), counting(13), counting(length), 4);
 
 const PRELUDE = `
-  function counting(length) { var b = new Uint8Array(length); for (var i = 0; i < length; i++) b[i] = i * 7 + length; return b; }
+  function counting(length) { return new Uint8Array(length).map(function (_, i) { return i * 7 + length; }); }
   function hex(b) { var t = ""; for (var i = 0; i < b.length; i++) t += (256 + b[i]).toString(16).substr(1); return t; }
   function codeOf(task) { try { task(); } catch (error) { return error.message; } }
   // Leaves free only scraps between the strings that it keeps.
@@ -29,7 +31,7 @@ async function run(modules, body) {
 
 describe.skipIf(!engineCommand("espruino-arm"))("in real ARM Espruino", () => {
   test("the module passes the conformance suite", async () => {
-    const suite = await moduleOf(`export { conformance } from "./conformance/index.js";`);
+    const suite = await bundle({ input: ownModule("firmware/conformance/index"), kind: "module" });
     const body = `return [process.memory().total, require("suite").conformance(require("thumb"))];`;
     const [total, results] = await run({ thumb: await thumbModule(), suite }, body);
     expect([total, results.failed]).toEqual([2630, []]);
@@ -99,7 +101,8 @@ describe.skipIf(!engineCommand("espruino-arm"))("in real ARM Espruino", () => {
     const result = await run(
       { thumb: await thumbModule() },
       `var m = require("thumb"), c = m.aes(counting(16)), big = new Uint8Array(18000);
-       return [codeOf(function () { m.ccmSeal(c, counting(13), big, 4); }), hex(m.ccmSeal(c, counting(13), counting(1), 4))];`,
+       var code = codeOf(function () { m.ccmSeal(c, counting(13), big, 4); });
+       return [code, hex(m.ccmSeal(c, counting(13), counting(1), 4))];`,
     );
     expect(result).toEqual(["memory", hex(expected(1))]);
   });

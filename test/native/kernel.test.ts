@@ -1,13 +1,17 @@
 // The C kernel in each of its builds: on the host under sanitizers, and on the two emulated CPUs.
 import { createCipheriv } from "node:crypto";
+import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { eachVector } from "../../firmware/conformance/vectors.js";
 import { anyBytes, anyKey, bytes, hex, K, M, P, S, S_COUNTER } from "../support/bytes.js";
 import { ccmCases, haveVectors, nistCases, vectorFiles } from "../support/vectors.js";
 import { avrCtr, cortexM0Ccm, FREESTANDING } from "./figures.js";
 import { crossCompile, haveCompiler, hostCompile, SANITIZED } from "./machines.js";
 import { anyMessage, nodeSeal } from "./support.js";
+
+// Emulation never yields, and the runner gives up on a worker that it has not heard from for a minute.
+afterEach(() => setImmediate());
 
 const OPERATIONS = ["ecbEncrypt", "ecbDecrypt", "cbcEncrypt", "cbcDecrypt", "ctr", "ccmSeal", "ccmOpen", "bthomeSeal"];
 const STATUSES = ["ok", "key", "nonce", "tag", "length", "auth"];

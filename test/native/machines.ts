@@ -100,7 +100,7 @@ function atmega328p({ image, symbols, text, data, bss }) {
   };
 }
 
-/** `call(name, ...values)` passes a number as it is, and an array by address, at a place that depends on its position. */
+/** `call(name, ...values)` passes a number as it is, and an array by its address. */
 export function crossCompile(cpu, roots, values) {
   const program = link(cpu, roots, values);
   const call = (cpu === "m0" ? cortexM0 : atmega328p)(program);

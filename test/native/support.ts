@@ -27,7 +27,7 @@ export const thumbModule = () =>
   bundle({ input: join(packageRoot, "firmware/modules/aes-ccm-thumb.ts"), kind: "module" });
 
 /** A device module made of this source, which imports as if it lay in firmware/. */
-export function moduleOf(source) {
+function moduleOf(source) {
   const input = join(packageRoot, "firmware/entry.ts");
   return bundle({ input, kind: "module", replace: { [input]: source } });
 }

@@ -7,7 +7,7 @@
 enum { HEADER_BYTES = 10 };
 enum { ECB_ENCRYPT, ECB_DECRYPT, CBC_ENCRYPT, CBC_DECRYPT, CTR, CCM_SEAL, CCM_OPEN, BTHOME_SEAL };
 
-static size_t length_at(const uint8_t *at) { return (size_t)(at[0] + ((uint32_t)at[1] << 8) + ((uint32_t)at[2] << 16)); }
+static size_t length_at(const uint8_t *at) { return (size_t)(at[0] + at[1] * 0x100ul + at[2] * 0x10000ul); }
 
 static sensorseal_status perform(const uint8_t *header, uint8_t *key, uint8_t *nonce, uint8_t *aad, uint8_t *data) {
   static sensorseal_aes aes;

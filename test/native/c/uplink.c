@@ -1,4 +1,4 @@
-/* Reads an EEPROM image, then sends COUNT messages of LENGTH bytes, reporting each refusal. Writes to STUCK are lost. */
+/* Reads an EEPROM image, then sends COUNT messages of LENGTH bytes, reporting refusals. Writes to STUCK are lost. */
 #include <stdio.h>
 #include <stdlib.h>
 
