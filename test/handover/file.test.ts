@@ -19,7 +19,8 @@ const CONTENT = {
 const fileOf = (content) => join(scratch({ file: content }), "file");
 const open = (path, key = PRIVATE) => openParcel(readImport(path), key, path);
 
-test("the frozen file of version 1 opens, also as Windows saves it", () => {
+test("the frozen file of version 1 opens, also as Windows saves it and as mail delivers it", () => {
+  expect(open(fileOf("Here it is:\n```json\n" + FROZEN.replace(/.{72}/g, "$&\n ") + "```\nBye"))).toEqual(CONTENT);
   expect(open(fileOf(FROZEN))).toEqual(CONTENT);
   expect(open(fileOf(Buffer.from("\ufeff" + FROZEN.replaceAll("\n", "\r\n"), "utf16le")))).toEqual(CONTENT);
 });
@@ -41,6 +42,8 @@ test("a wrong key, a changed file and a newer version are each refused by name",
   expect(() => open(fileOf(FROZEN.replace("{", '{"note":1,')))).toThrow(/a field has been added/);
   expect(() => open(fileOf(FROZEN.slice(0, 500)))).toThrow(/not whole JSON/);
   expect(() => open(fileOf(FROZEN.replace('"version": 1', '"version": 2')))).toThrow(/version 2.*upgrade/);
+  expect(() => open(fileOf(FROZEN.replace('"version": 1', '"version": "1"')))).toThrow(/version number is missing/);
+  expect(() => open(fileOf(FROZEN + FROZEN))).toThrow(/not whole JSON/);
   expect(() => open(fileOf("name,key\n"))).toThrow(/neither a hand-over file nor a keyring/);
 });
 

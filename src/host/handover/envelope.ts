@@ -100,8 +100,22 @@ export function envelopeText({ recipient, wrappedKey, nonce, sealed }: Envelope)
   return JSON.stringify(file, null, 2) + "\n";
 }
 
-/** Takes the fields of a file whose format and version have been checked. */
-export function parseEnvelope(fields: Record<string, unknown>, path: string): Envelope {
+function fieldsOf(json: string, path: string): Record<string, unknown> {
+  let fields: Record<string, unknown> | null;
+  try {
+    fields = JSON.parse(json);
+  } catch {
+    throw changed(path, "it is not whole JSON");
+  }
+  if (fields?.format !== HANDOVER_FORMAT || typeof fields.version !== "number") {
+    throw changed(path, "its format or version number is missing");
+  }
+  if (fields.version === 1) return fields;
+  throw new Error(`${path} has format version ${fields.version}, and this sensorseal reads 1; upgrade it`);
+}
+
+export function parseEnvelope(json: string, path: string): Envelope {
+  const fields = fieldsOf(json, path);
   function bytes(name: string): Buffer {
     const text = fields[name];
     const decoded = Buffer.from(typeof text === "string" ? text : "", "base64");

@@ -1,6 +1,5 @@
 // Reads what `keys import` is given: a hand-over file, or a plain keyring.
 import type { KeyObject } from "node:crypto";
-import { parseVersioned } from "../files.js";
 import { decodeText, readSmallFile } from "../input/text.js";
 import { readKeyring } from "../keyring/file.js";
 import { HANDOVER_FORMAT, openEnvelope, parseEnvelope, type Envelope } from "./envelope.js";
@@ -12,9 +11,13 @@ const LARGEST = 128 * 2 ** 20;
 /** The envelope of a hand-over file, or the devices of a keyring. */
 export function readImport(path: string): Envelope | Parcel {
   const text = decodeText(readSmallFile(path, LARGEST));
-  const format = /"format"\s*:\s*"(sensorseal-(?:handover|keyring))"/.exec(text)?.[1];
+  const format = /"format"\s*:\s*"(sensorseal-(?:handover|keyring))"/.exec(text);
   if (!format) throw new Error(`${path} is neither a hand-over file nor a keyring`);
-  if (format === HANDOVER_FORMAT) return parseEnvelope(parseVersioned(text, path, format), path);
+  if (format[1] === HANDOVER_FORMAT) {
+    // Mail and chat put words around the file, and break its long lines. None of its values holds a space.
+    const object = text.slice(text.lastIndexOf("{", format.index), text.lastIndexOf("}") + 1);
+    return parseEnvelope(object.replace(/\s+/g, ""), path);
+  }
   return checkedParcel({ devices: readKeyring(path), seen: {} }, path);
 }
 

@@ -29,7 +29,7 @@ async function readParcel(path: string, { privateKey, passphraseFile, check }: F
     // Whoever expects a wrapped file must not be slipped a plain one.
     if (privateKey || check)
       throw new UsageError(`${path} is a plain keyring, which takes no private key or check code`);
-    say("A plain keyring holds no replay state, so until a device is next heard, one of its old packets can pass.");
+    say("A plain keyring holds no replay state, so until a device is next heard, its old packets can pass.");
     return found;
   }
   if (!privateKey)
