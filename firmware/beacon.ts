@@ -30,6 +30,13 @@ export interface Beacon {
 
 type Build = (objects: number[]) => Uint8Array | Burst;
 
+/** A function of its own, so that no closure keeps its sealer in memory. */
+function checkSealer(): void {
+  const probe = createSealer(new Uint8Array(16));
+  probe.seal_(1);
+  checkKnownAnswer(probe.message_);
+}
+
 /**
  * Broadcasts encrypted BTHome adverts, and accepts no connection. When it cannot, it broadcasts why, as its name.
  * For more than 15 bytes of readings, pass `dispersal()` after the options.
@@ -43,9 +50,7 @@ export function startBeacon(options: BeaconOptions, dispersal?: Dispersal): Beac
 
   function prepare(): Build {
     const store = createStore();
-    const probe = createSealer(new Uint8Array(16));
-    probe.seal_(1);
-    checkKnownAnswer(probe.message_);
+    checkSealer();
     const key =
       lastKey(store.read(ADVERT_KEY_FILE), ADVERT_KEY_SLOT) || fail("no-key", "the board has no key; flash it");
     const info = VERSION_2 | ENCRYPTED | (read ? 0 : ON_EVENTS);

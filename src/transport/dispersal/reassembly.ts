@@ -30,7 +30,7 @@ export interface Progress<Opened> {
 
 export type Reassembler = <Opened>(piece: Piece, open: (padded: Uint8Array) => Opened | undefined) => Progress<Opened>;
 
-/** A share's index, then its body, a character a byte: a tenth of the memory that two arrays would take. */
+/** A share's index, then its body, a character a byte: far smaller than a typed array, and easy to compare. */
 type Held = string;
 
 /** The entry for a key, made if need be, and now the most recent. */
