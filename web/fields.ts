@@ -1,9 +1,10 @@
 // Where the fields lie in a packet.
 import type { Result } from "../src/host/receiver/result.js";
+import { SHARE_HEADER, SHARE_VERSION_1 } from "../src/transport/dispersal/format.js";
 import { HEADER, TAG } from "../src/transport/link/format.js";
 
 export interface Field {
-  name: "header" | "ciphertext" | "counter" | "tag" | "bytes";
+  name: "header" | "ciphertext" | "counter" | "tag" | "share" | "bytes";
   /** In bytes, from the start of the packet. */
   offset: number;
   hex: string;
@@ -13,7 +14,7 @@ const COUNTER = 4;
 const ADVERT_TAG = 4;
 
 /** Each field, and the offset at which it ends. */
-function layoutOf({ counter, device }: Result, length: number): [Field["name"], number][] {
+function layoutOf({ counter, device, raw = "" }: Result, length: number): [Field["name"], number][] {
   // A result has a counter only if the receiver could take the packet apart.
   if (counter === undefined) return [["bytes", length]];
   if (device !== undefined) {
@@ -22,6 +23,14 @@ function layoutOf({ counter, device }: Result, length: number): [Field["name"], 
       ["counter", HEADER],
       ["ciphertext", length - TAG],
       ["tag", length],
+    ];
+  }
+  if (parseInt(raw.slice(0, 2), 16) === SHARE_VERSION_1) {
+    return [
+      ["header", 2],
+      ["counter", 2 + COUNTER],
+      ["header", SHARE_HEADER],
+      ["share", length],
     ];
   }
   return [

@@ -20,8 +20,18 @@ test("the fields of BTHome's example packet", () => {
   ]);
 });
 
+test("the fields of a share", () => {
+  const fields = fieldsOf(receiver().receive(`b1a5332211001802${"ab".repeat(16)}`));
+  expect(fields.map(({ name, hex }) => `${name} ${hex}`)).toEqual([
+    "header b1a5",
+    "counter 33221100",
+    "header 1802",
+    `share ${"ab".repeat(16)}`,
+  ]);
+});
+
 test("the fields of any packet cover it exactly, and the counter's is the counter", () => {
-  const first = fc.constantFrom(0x40, 0x41, 0x45, 0x50, 0x68, 0x02);
+  const first = fc.constantFrom(0x40, 0x41, 0x45, 0x50, 0x68, 0xb1, 0x02);
   fc.assert(
     fc.property(first, fc.uint8Array({ maxLength: 40, size: "max" }), fc.boolean(), (first, rest, framed) => {
       const packet = Uint8Array.of(first, ...rest);

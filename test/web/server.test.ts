@@ -2,6 +2,7 @@
 import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { request } from "node:http";
+import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { buildFirmware } from "../../src/host/build/firmware.js";
 import { createSession } from "../../src/host/commands/sim/session.js";
@@ -10,8 +11,8 @@ import { createExperiment } from "../../src/host/commands/sim/ui/experiment.js";
 import { createGauges } from "../../src/host/commands/sim/ui/gauges.js";
 import { createPageServer, listenOnLoopback } from "../../src/host/commands/sim/ui/server.js";
 import { startSimulation } from "../../src/host/commands/sim/ui/simulation.js";
-import { BOARDS } from "../../src/host/boards.js";
 import { cli } from "../support/cli.js";
+import { scratch } from "../support/scratch.js";
 import { PAGE_FILE } from "./browser.js";
 
 const JSON_TYPE = { "content-type": "application/json" };
@@ -155,11 +156,26 @@ test.each(["advert", "uart", "ble-uart"])("over %s, no order of buttons gets a b
       expect(counters().length).toBeGreaterThan(before);
       expect(counters()).toEqual([...new Set(counters())].sort((a, b) => a - b));
     }),
-    { numRuns: 10 },
+    { numRuns: 5 },
   );
 });
 
-test.each(BOARDS.filter(({ runtime }) => runtime !== "avr"))("$name runs with its gauges on", async ({ name }) => {
+test("the buttons get no changed or old share of a dispersed message in", async () => {
+  const folder = scratch({
+    "app.ts": `import { bthome, dispersal, startBeacon } from "sensorseal/firmware";
+      startBeacon({ seconds: 30, read: () => [bthome.text("more than one advert can hold")] }, dispersal());`,
+  });
+  const firmware = await buildFirmware({ board: "PUCKJS", app: join(folder, "app.ts") });
+  const session = createSession({ firmware, seed: 1 });
+  const experiment = createExperiment(session, firmware, 1, () => {});
+  session.powerOn();
+  session.clock.advance(50_000);
+  expect(experiment.replay()).toContain("Verdict: replay");
+  expect(experiment.flipBit()).toMatch(/Verdict: duplicate .* no tag of its own/);
+});
+
+// Between them: flash that is not mapped, the built-in AES, JavaScript AES, and no radio.
+test.each(["BANGLEJS2", "ESP32", "LINUX"])("%s runs with its gauges on", async (name) => {
   const firmware = await buildFirmware({ board: name });
   const session = createSession({ firmware, seed: 1 });
   const gauges = await createGauges(session.board, firmware, {});

@@ -86,6 +86,8 @@ describe.skipIf(!CHROMIUM)("the simulator's page (needs Chromium)", () => {
     expect(content).toContain(`voltage ${plaintextOf(fields).readUInt16LE(4) / 1000} V`);
     expect(await page.locator(".gauge h3").allTextContents()).toEqual(["Flash", "EEPROM", "Static RAM"]);
     expect(await page.locator("#commands").isVisible()).toBe(false);
+    await page.getByLabel("Packet loss").fill("50");
+    await shows(page, ".remark", "missed before this one");
   });
 
   test("a user's app: its charts, text and log, by keyboard, at phone width and in the dark", async () => {

@@ -1,12 +1,14 @@
 // A simulated board and its receiver, with the things that a user can do to them.
 import { createRandom } from "../../../../../sim/random.js";
 import type { Firmware } from "../../../../hal/profile.js";
+import { SHARE_HEADER, SHARE_VERSION_1 } from "../../../../transport/dispersal/format.js";
 import { stuff } from "../../../../transport/link/framing.js";
 import { QUEUE_LIMIT } from "../../../../transport/link/outbox.js";
 import { parseHex } from "../../../input/hex.js";
 import type { Result } from "../../../receiver/result.js";
 import { receiveFrom } from "../receive.js";
 import { faultsFor, type Session } from "../session.js";
+import { withFaultsByBurst } from "./bursts.js";
 import type { Packet } from "./messages.js";
 
 export interface Experiment {
@@ -24,6 +26,8 @@ export interface Experiment {
 const ADVERT_HEAD = 1;
 const FRAME_HEAD = 4;
 
+const SHARE_NOTE = "A share has no tag of its own, so one whose message has arrived is dropped unread.";
+
 /** Gives a function that explains the gap, if any, before each accepted counter. */
 function gapExplainer(oneWay: boolean): (from: number, to: number, afterCut: boolean) => string | undefined {
   return (from, to, afterCut) => {
@@ -40,14 +44,15 @@ export function createExperiment(
   seed: number,
   onPacket: (packet: Packet) => void,
 ): Experiment {
-  const takesCommands = firmware.transport !== "advert" && firmware.board.runtime !== "avr";
+  const isAvr = firmware.board.runtime === "avr";
+  const takesCommands = firmware.transport !== "advert" && !isAvr;
   const explainGap = gapExplainer(!takesCommands);
   const random = createRandom(seed);
   let previous: Result | undefined;
   let latest: Result | undefined;
   let afterCut = false;
 
-  const { open, link } = receiveFrom(session, seed, (result) => {
+  const { open, link } = receiveFrom(isAvr ? withFaultsByBurst(session, seed) : session, seed, (result) => {
     let remark: string | undefined;
     if (result.status === "ok") {
       remark = latest && explainGap(latest.counter!, result.counter!, afterCut);
@@ -83,11 +88,13 @@ export function createExperiment(
     flipBit(): string {
       const { raw, counter } = accepted();
       const bytes = parseHex(raw!);
-      const head = link ? FRAME_HEAD : ADVERT_HEAD;
+      const isShare = bytes[0] === SHARE_VERSION_1;
+      const head = isShare ? SHARE_HEADER : link ? FRAME_HEAD : ADVERT_HEAD;
       const at = head + Math.floor(random() * (bytes.length - head));
       const bit = Math.floor(random() * 8);
       bytes[at] ^= 1 << bit;
-      return deliver(bytes, `You flipped bit ${bit} of byte ${at} in packet ${counter}`, at);
+      const outcome = deliver(bytes, `You flipped bit ${bit} of byte ${at} in packet ${counter}`, at);
+      return isShare ? `${outcome} ${SHARE_NOTE}` : outcome;
     },
     setLoss: (loss) => void Object.assign(session.faults, faultsFor(loss)),
     send: (bytes) =>
