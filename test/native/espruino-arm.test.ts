@@ -1,5 +1,6 @@
 // The shipped Thumb module in real 32-bit ARM Espruino, which has a Puck.js's 2,630 variables.
 import { describe, expect, test } from "vitest";
+import { eachVector } from "../../firmware/conformance/vectors.js";
 import { engineCommand, resultIn, runScript, storeFiles } from "../../sim/engines.js";
 import { bundle } from "../../src/host/build/bundle.js";
 import { ownModule } from "../../src/host/package.js";
@@ -31,9 +32,16 @@ async function run(modules, body) {
 
 describe.skipIf(!engineCommand("espruino-arm"))("in real ARM Espruino", () => {
   test("the module passes the conformance suite", async () => {
-    const suite = await bundle({ input: ownModule("firmware/conformance/index"), kind: "module" });
-    const body = `return [process.memory().total, require("suite").conformance(require("thumb"))];`;
-    const [total, results] = await run({ thumb: await thumbModule(), suite }, body);
+    // The other modes' vectors would be skipped, and the board has no room to spare for them.
+    const vectors = [];
+    eachVector((vector) => vector.forward === "ccmSeal" && vectors.push(vector));
+    const runner = await bundle({ input: ownModule("firmware/conformance/runner"), kind: "module" });
+    const [total, results] = await run(
+      { thumb: await thumbModule(), runner, ...vectors.map((vector) => JSON.stringify(vector)) },
+      `return [process.memory().total, require("runner").runConformance(require("thumb"), function (visit) {
+         for (var i = 0; i < ${vectors.length}; i++) visit(require("Storage").readJSON("" + i));
+       })];`,
+    );
     expect([total, results.failed]).toEqual([2630, []]);
     expect(results.passed).toBeGreaterThanOrEqual(9);
   });
