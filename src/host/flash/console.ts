@@ -41,18 +41,18 @@ export function garbled(): Error {
 /** Each line runs only if all before it did. The random start keeps an earlier script's state and answers out. */
 function linesOf(steps: Step[], start: number): string[] {
   return [
-    `var ssAt=${start},ssSay=function(v){console.log("@"+${start}+" "+JSON.stringify(v)+" ;")};`,
+    `var ssAt=${start},ssSaid=0,ssSay=function(v){ssSaid++;console.log("@"+${start}+" "+JSON.stringify(v)+" ;")};`,
     ...steps.map(({ code }, index) => `if(ssAt==${start + index})ssAt=(${code},${start + index + 1});`),
-    `console.log("@"+${start}+"="+(ssAt-${start})+";");`,
+    `console.log("@"+${start}+"="+(ssAt-${start})+","+ssSaid+";");`,
   ];
 }
 
 /** Runs the steps in order and gives their answers. It throws unless the board itself says that it did them all. */
 export async function runSteps(terminal: Terminal, steps: Step[], reset = false): Promise<unknown[]> {
   const start = randomInt(1e8, 9e8);
-  const end = new RegExp(`@${start}=(-?\\d+);`);
+  const end = new RegExp(`@${start}=(-?\\d+),(\\d+);`);
   const transcript = withoutFlowControl(await terminal.type(linesOf(steps, start), end, reset));
-  const done = end.exec(transcript)?.[1];
+  const [, done, said] = end.exec(transcript) ?? [];
   const cause = causeIn(transcript);
   if (done === undefined) {
     const locked = "is it on, and its console open? A flashed board is locked: docs/flashing.md says how to get in";
@@ -61,8 +61,11 @@ export async function runSteps(terminal: Terminal, steps: Step[], reset = false)
   if (+done !== steps.length) {
     throw new Error(`the board did not ${steps[+done]?.what ?? "take the script"}${cause ? `: ${cause}` : ""}`);
   }
+  // An answer that was lost whole would read as a file that is not there.
+  const answers = [...transcript.matchAll(new RegExp(`@${start} (.*) ;`, "g"))];
+  if (answers.length !== +said) throw garbled();
   try {
-    return [...transcript.matchAll(new RegExp(`@${start} (.*) ;`, "g"))].map(([, json]) => JSON.parse(json));
+    return answers.map(([, json]) => JSON.parse(json));
   } catch {
     throw garbled();
   }

@@ -1,6 +1,5 @@
 // Cuts the conformance suite into scripts, each small enough for a Puck.js's RAM.
 import { runInNewContext } from "node:vm";
-import * as library from "../../aes/index.js";
 import { bundle } from "../build/bundle.js";
 import { from, targetModules, type Target } from "../build/target.js";
 import { ownModule } from "../package.js";
@@ -27,6 +26,9 @@ export interface Piece {
 
 const MOST_VECTOR_BYTES = 2500;
 const BACKEND_FUNCTIONS = ["ccmSeal", "ccmOpen"];
+
+/** Where every other function of the suite is found. */
+const LIBRARIES = ["src/aes/index", "src/blake2s/index", "src/transport/dispersal/split"];
 
 /** The suite is device code, so it is built like any other, with a runner that only collects. */
 async function allVectors(): Promise<Vector[]> {
@@ -55,20 +57,18 @@ function inBatches(vectors: Vector[]): Vector[][] {
   return batches;
 }
 
-function sourceOf(name: string): string {
-  if (BACKEND_FUNCTIONS.includes(name)) return "firmware/target/backend";
-  return name in library ? "src/aes/index" : "src/blake2s/index";
-}
-
 async function piecesFor(vectors: Vector[], target: Target): Promise<Piece[]> {
   const names = namesIn(vectors);
   const timed = BACKEND_FUNCTIONS.includes(names[0]);
   const imported = (vectors.some(({ key }) => key) ? ["aes", ...names] : names).join();
   const entry = ownModule("firmware/target/entry");
-  const source = `import { ${imported} } ${from(sourceOf(names[0]))}
+  const source = `import { ${imported} } ${from(timed ? "firmware/target/backend" : "firmware/target/library")}
     export * ${from("firmware/apps/selftest")}
     export var functions = { ${imported} };`;
-  const code = await bundle({ input: entry, kind: "module", replace: { ...targetModules(target), [entry]: source } });
+  const library = LIBRARIES.map((path) => `export * ${from(path)}`).join("");
+  const replace = { ...targetModules(target), [ownModule("firmware/target/library")]: library, [entry]: source };
+  // The check for Espruino takes the runner's `catch` for a late declaration. Here the board itself is the judge.
+  const code = await bundle({ input: entry, kind: "module", replace, espruino: false });
   const runsOn = timed ? target.backend : "portable";
   return inBatches(vectors).map((batch) => ({ title: names.join(", "), runsOn, code, vectors: batch, timed }));
 }

@@ -1,10 +1,8 @@
-import { createHash, createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
+import { createHash, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
 import { messageOf } from "../errors.js";
 import { parseHex } from "../input/hex.js";
-import { decodeText, readSmallFile } from "../input/text.js";
+import { readPemText, readPrivatePem, readPublicPem } from "../input/pem.js";
 import { algorithmsFor } from "./algorithms.js";
-
-const LARGEST = 65536;
 
 export const SIGNER_TYPES = {
   ed25519: () => generateKeyPairSync("ed25519"),
@@ -45,28 +43,21 @@ function checked(path: string, key: KeyObject): KeyObject {
   }
 }
 
-/** A PEM public key or certificate, or a P-256 point in hex. */
-export function readPublicKey(path: string): KeyObject {
-  const text = decodeText(readSmallFile(path, LARGEST));
-  if (text.includes("PRIVATE KEY-----")) throw new Error(`${path} is a private key; give the public one`);
-  let key: KeyObject;
+function readPoint(path: string, text: string): KeyObject {
   try {
-    key = text.includes("-----BEGIN") ? createPublicKey(text) : keyFromPoint(parseHex(text));
+    return keyFromPoint(parseHex(text));
   } catch {
     throw new Error(`${path} is neither a PEM public key nor a point of P-256 in hex`);
   }
-  return checked(path, key);
+}
+
+/** A PEM public key or certificate, or a P-256 point in hex. */
+export function readPublicKey(path: string): KeyObject {
+  const text = readPemText(path);
+  return checked(path, /-----BEGIN|^ssh-/.test(text) ? readPublicPem(path) : readPoint(path, text));
 }
 
 /** `passphrase` is called only if the key has one. */
 export async function readPrivateKey(path: string, passphrase: () => Promise<string>): Promise<KeyObject> {
-  const text = decodeText(readSmallFile(path, LARGEST));
-  const secret = /BEGIN ENCRYPTED PRIVATE KEY|Proc-Type: 4,ENCRYPTED/.test(text) ? await passphrase() : undefined;
-  let key: KeyObject;
-  try {
-    key = createPrivateKey({ key: text, passphrase: secret });
-  } catch {
-    throw new Error(secret ? `the passphrase does not open ${path}` : `${path} is not a PEM private key`);
-  }
-  return checked(path, key);
+  return checked(path, await readPrivatePem(path, passphrase));
 }
