@@ -39,7 +39,7 @@ export function startLink(options: LinkOptions): Link {
       store: createStore(),
       clock: systemClock,
       ccm: { aes, ccmSeal, ccmOpen },
-      onMessage: (bytes) => options.onCommand && options.onCommand(bytes),
+      onMessage: options.onCommand,
       onError: report,
     });
     if (read) {

@@ -55,12 +55,7 @@ function readFile(name: string): Uint8Array | undefined {
 export function espruinoStore(): Store {
   const storage = require("Storage");
   global.save = 0;
-  return {
-    read: readFile,
-    write: (name, bytes, offset, size) => storage.write(name, bytes, offset, size),
-    erase: (name) => storage.erase(name),
-    list: () => storage.list(),
-  };
+  return { read: readFile, write: storage.write, erase: storage.erase, list: storage.list };
 }
 
 /**

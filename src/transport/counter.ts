@@ -57,17 +57,13 @@ export function findPosition(store: Pick<Store, "list" | "read">): Position {
   return best;
 }
 
-function checkUnspent(counter: number): void {
-  if (counter > LAST_COUNTER)
-    fail("counter-spent", "every counter value has been used; flash the board with a new key");
-}
-
-function checkFlash(good: boolean): void {
-  if (!good) fail("flash", "the counter did not read back as it was written; the flash is worn, or the battery low");
-}
-
-/** Spends the next lease in flash, reads it back, and only then gives its first counter. */
+/** Spends the next lease in flash, reads it back, and only then gives its first counter, if that is in range. */
 function takeLease(store: Store, atLeast: number): number {
+  // Declared here, it takes none of Espruino's variables between leases.
+  function checkFlash(good: boolean): void {
+    if (!good) fail("flash", "the counter did not read back as it was written; the flash is worn, or the battery low");
+  }
+
   const position = findPosition(store);
   const names = counterNames(store);
   let start = position.next_;
@@ -77,7 +73,8 @@ function takeLease(store: Store, atLeast: number): number {
   // A second copy would grow stale behind the first, so it too calls for a new file.
   const rolling = offset == position.size_ - 8 || names.filter((other) => other == name).length > 1;
   // One lease is skipped, so that the new file outranks the old from the moment it is whole.
-  checkUnspent((start += rolling ? LEASE : 0));
+  if (rolling) start += LEASE;
+  if (start > LAST_COUNTER) return start;
   if (rolling) {
     store.write((name = counterName(start)), wordBytes([COUNTER_MAGIC, start]), 0, position.size_);
     store.write(name, wordBytes([~start, COUNTER_MAGIC]), position.size_ - 8);
@@ -100,7 +97,7 @@ export function createCounter(store: Store): () => number {
       next = takeLease(store, end);
       end = next + LEASE;
     }
-    checkUnspent(next);
+    if (next > LAST_COUNTER) fail("counter-spent", "every counter value has been used; flash the board with a new key");
     return next++;
   };
 }

@@ -3,9 +3,8 @@ export const FAULT_PREFIX = "sensorseal: ";
 
 /** The code of an error that a board's owner can act on. Any other is "app": its text might give a reading away. */
 export function faultCode(error: unknown): string {
-  const code =
-    /^(no-key|no-tables|counter-(lost|spent)|flash|self-test|memory|range|size\+\d+|length|queue-full)$/.exec(
-      error ? (error as Error).message : "",
-    );
-  return code ? code[0] : "app";
+  const message = "" + (error && (error as Error).message);
+  // Not a RegExp: Espruino's has no choice within a group.
+  const known = "no-key no-tables counter-lost counter-spent flash self-test memory range size length queue-full";
+  return known.split(" ").indexOf(message.split("+")[0]) < 0 ? "app" : message;
 }

@@ -1,7 +1,8 @@
 // A key file is a row of equal slots, and the last whole one counts. A slot: version, body, FCS, then a zero.
+import { view } from "../aes/bytes.js";
 import type { Store } from "../hal/interfaces.js";
 import { checkSequence, fcs, GOOD_FCS } from "./fcs.js";
-import { join, part } from "./words.js";
+import { join } from "./words.js";
 
 const VERSION = 1;
 
@@ -21,11 +22,11 @@ export function keySlot(body: Uint8Array): Uint8Array {
   return join(slot, checkSequence(slot).concat(0));
 }
 
-/** The body of the last whole slot. */
+/** A view of the body of the last whole slot. */
 export function lastKey(file: Uint8Array | undefined, slot: number): Uint8Array | undefined {
   for (let at = file ? file.length - slot : -1; at >= 0; at -= slot) {
-    if (file![at] == VERSION && !file![at + slot - 1] && fcs(part(file!, at, slot - 1)) == GOOD_FCS) {
-      return part(file!, at + 1, slot - 4);
+    if (file![at] == VERSION && !file![at + slot - 1] && fcs(view(file!, at, slot - 1)) == GOOD_FCS) {
+      return view(file!, at + 1, slot - 4);
     }
   }
   return undefined;

@@ -1,9 +1,11 @@
-import { existsSync } from "node:fs";
+import { statSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { rollup, type Plugin } from "rollup";
 import { minify } from "terser";
+import { decodeText, readSmallFile } from "../input/text.js";
 import { isOwnModule, ownModule } from "../package.js";
 import { checkForEspruino } from "./espruino-check.js";
+import { hoist } from "./hoist.js";
 import { lowerToEs5, stripTypes } from "./lower.js";
 import { aliasByteArray, dropHostArguments, internalNames } from "./shrink.js";
 
@@ -17,6 +19,8 @@ export interface BundleOptions {
   /** False skips the check for what Espruino would misread. */
   espruino?: boolean;
 }
+
+const LARGEST_SOURCE = 2 ** 22;
 
 const DEVICE_ENTRIES: Record<string, string> = {
   "sensorseal/aes": "src/aes/index",
@@ -34,15 +38,17 @@ function resolver(replace: Record<string, string>): Plugin {
       if (source in DEVICE_ENTRIES) return { id: ownModule(DEVICE_ENTRIES[source]), moduleSideEffects: false };
       const path = importer && source.startsWith(".") ? join(dirname(importer), source) : source;
       const candidates = [path, path.replace(/\.(m?)js$/, ".$1ts"), `${path}.ts`, `${path}.js`];
-      const file = isAbsolute(path) && candidates.find((name) => name in replace || existsSync(name));
+      const file =
+        isAbsolute(path) &&
+        candidates.find((name) => name in replace || statSync(name, { throwIfNoEntry: false })?.isFile());
       if (file) return file;
       throw new Error(
-        importer
+        importer && !isAbsolute(source)
           ? `${importer} imports "${source}", which is neither a file nor one of ${Object.keys(DEVICE_ENTRIES).join(", ")}`
           : `${source} does not exist`,
       );
     },
-    load: (id) => replace[id] ?? null,
+    load: (id) => replace[id] ?? decodeText(readSmallFile(id, LARGEST_SOURCE)),
   };
 }
 
@@ -71,8 +77,10 @@ export async function bundle({ input, kind, replace = {}, espruino = true }: Bun
   if (output.length > 1) throw new Error("a board runs one script, so import() cannot be used");
   const es5 = aliasByteArray(lowerToEs5(output[0].code));
   const code = await shrink(kind === "module" ? es5 : `(function(){${es5}\n})()`, internalNames(ownCode));
-  if (espruino) checkForEspruino(code);
-  return code;
+  if (!espruino) return code;
+  const hoisted = hoist(code);
+  checkForEspruino(hoisted);
+  return hoisted;
 }
 
 async function shrink(code: string, names: Map<string, string>): Promise<string> {

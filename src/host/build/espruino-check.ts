@@ -1,34 +1,10 @@
 import { parse, type AnyNode, type Identifier, type Program } from "acorn";
 import { fullAncestor } from "acorn-walk";
+import { findDeclarations, isScope, type Declarations } from "./scopes.js";
 
 const MISSING_GLOBALS = new Set(["Map", "Set", "WeakMap", "WeakSet", "Symbol", "BigInt", "TextEncoder", "TextDecoder"]);
 const MISSING_MEMBERS =
   /^(Math\.(imul|clz32|trunc)|Number\.isInteger|Object\.freeze|(Uint|Int|Float)\d+Array\.(from|of)|\w*\.copyWithin)$/;
-
-/** Where each name of one function starts to exist, as an offset into the script. */
-type Declarations = Map<string, number>;
-
-function isScope(node: AnyNode): boolean {
-  return node.type === "Program" || node.type === "FunctionDeclaration" || node.type === "FunctionExpression";
-}
-
-function findDeclarations(program: Program): Map<AnyNode, Declarations> {
-  const scopes = new Map<AnyNode, Declarations>();
-  function declare(scope: AnyNode, name: string, from: number): void {
-    const names = scopes.get(scope) ?? new Map<string, number>();
-    scopes.set(scope, names.set(name, Math.min(from, names.get(name) ?? from)));
-  }
-  fullAncestor(program, (found, _, path) => {
-    const node = found as AnyNode;
-    const outer = (path as AnyNode[]).slice(0, -1).findLast(isScope)!;
-    if (node.type === "VariableDeclarator") declare(outer, (node.id as Identifier).name, node.start);
-    if (node.type === "CatchClause") declare(outer, (node.param as Identifier).name, node.start);
-    if (node.type === "FunctionDeclaration") declare(outer, node.id!.name, node.start);
-    if (node.type === "FunctionExpression" && node.id) declare(node, node.id.name, node.start);
-    if ("params" in node) for (const param of node.params) declare(node, (param as Identifier).name, node.start);
-  });
-  return scopes;
-}
 
 /** The scopes that are running at this place: its own, and those around any function that is called where it stands. */
 function runningScopes(path: AnyNode[]): AnyNode[] {

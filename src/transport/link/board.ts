@@ -19,7 +19,7 @@ export interface BoardLinkOptions {
   clock: Clock;
   ccm: Ccm;
   /** Gets each command once. */
-  onMessage(bytes: Uint8Array): void;
+  onMessage?(bytes: Uint8Array): void;
   /** Hears what `onMessage` throws, and of a counter that fails later on. */
   onError(error: Error): void;
 }
@@ -84,7 +84,7 @@ export function createBoardLink(options: BoardLinkOptions): Link {
       lastTicket = counter;
       paused = false;
       if (kind == MESSAGE) {
-        guarded(() => options.onMessage(payload));
+        guarded(() => options.onMessage && options.onMessage(payload));
         return channel.seal_(keys, ACK, counter);
       }
       const old = keys;

@@ -10,7 +10,7 @@ const XON = 0x11;
 const XOFF = 0x13;
 
 /** Ctrl-C and DLE act on an Espruino console, and XON and XOFF on flow control. */
-const RESERVED = [FLAG, ESCAPE, 0x03, 0x10, XON, XOFF];
+const RESERVED = /*#__PURE__*/ new Uint8Array([FLAG, ESCAPE, 0x03, 0x10, XON, XOFF]);
 
 /** A frame as it goes on the wire: a flag, the stuffed bytes and their check sequence, and a flag. */
 export function stuff(frame: Uint8Array): Uint8Array {

@@ -10,7 +10,6 @@ export function demo(session: Session, firmware: Firmware): void {
   const { board, clock, key, address } = session;
   const receiver = createReceiver({ key, address });
   const heard: Uint8Array[] = [];
-  Object.assign(session.faults, { repetition: 0 });
   session.onAdvert((advert) => heard.push(advert));
 
   function deliver(advert: Uint8Array, expected: string): void {

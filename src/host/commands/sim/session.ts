@@ -43,9 +43,9 @@ const BLE_PAYLOAD = 20;
 /** Bytes that the first counter file takes as leases. A cut in the header of the next can erase all of Storage. */
 const LEASE_BYTES = 900;
 
-/** A radio always repeats. One bad enough to lose packets also damages and reorders some. */
+/** A medium bad enough to lose packets also damages, repeats and reorders some. */
 export function faultsFor(loss: number): Faults {
-  return { loss, repetition: 0.2, corruption: loss / 10, reordering: loss / 10 };
+  return { loss, repetition: loss / 2, corruption: loss / 10, reordering: loss / 10 };
 }
 
 export function createSession({
