@@ -1,0 +1,91 @@
+import { describe, expect, test } from "vitest";
+import { createBoard } from "../../sim/index.js";
+import { createSession } from "../../src/host/commands/sim/session.js";
+import { receiveFrom } from "../../src/host/commands/sim/receive.js";
+import { buildFirmware, provision } from "../../src/host/index.js";
+import { hex } from "../support/bytes.js";
+import { buildApp, KEYS } from "../support/firmware.js";
+
+async function start(options) {
+  const session = createSession({ firmware: await buildFirmware(options), seed: 1 });
+  const results = [];
+  const { link } = receiveFrom(session, 1, (result) => results.push(result));
+  session.powerOn();
+  return { ...session, link, results, accepted: () => results.filter(({ status }) => status === "ok") };
+}
+
+describe("the ready link firmware, in the simulator", () => {
+  test.for([
+    { board: "PUCKJS", transport: "uart" },
+    { board: "PUCKJS", transport: "ble-uart" },
+    { board: "PUCKJS", transport: "uart", tables: "flash" },
+    { board: "BANGLEJS2", transport: "ble-uart" },
+    { board: "PICO_R1_3" },
+    { board: "RP2040_PICO" },
+    { board: "ESP32" },
+    { board: "KALUMA_PICO" },
+  ])("%o sends readings, answers a command, echoes a kilobyte, and survives a power cut", async (options) => {
+    const { board, clock, cutPower, link, accepted } = await start(options);
+    const long = Uint8Array.from({ length: 1024 }, (_, i) => i);
+    link.send(Buffer.from("read"));
+    link.send(long);
+    clock.advance(29_000);
+    cutPower(true);
+    clock.advance(29_000);
+    const temperature = [{ id: 2, name: "temperature", value: expect.closeTo(21.5, -0.5), unit: "°C" }];
+    expect(accepted().map(({ readings, data }) => data ?? readings)).toEqual([
+      temperature,
+      temperature,
+      hex(long),
+      temperature,
+    ]);
+    expect([board.consoleOpen, board.log]).toEqual([false, []]);
+  });
+
+  test("readings wait out a BLE disconnection, and a full queue is reported", async () => {
+    const { board, clock, accepted } = await start({ board: "PUCKJS", transport: "ble-uart" });
+    board.ble.disconnect();
+    clock.advance(8 * 30_000 + 1);
+    expect([accepted(), board.log]).toEqual([[], ["sensorseal: Error: queue-full"]]);
+    expect(board.ble.connect()).toBe(true);
+    clock.advance(60_000);
+    expect(accepted().length).toBeGreaterThanOrEqual(8);
+  });
+
+  test("with the console left open, received bytes would be run as code", async () => {
+    const { board, clock, link } = await start({ board: "PUCKJS", transport: "uart", openConsole: true });
+    link.hello();
+    clock.advance(100);
+    expect(board.log[0]).toMatch(/as code/);
+  });
+
+  test.for(["PUCKJS", "KALUMA_PICO"])("%s with no counter sends only why", async (name) => {
+    const firmware = await buildFirmware({ board: name, transport: "uart" });
+    const board = createBoard({ firmware, files: { "ss.link": provision(firmware, KEYS)["ss.link"] } });
+    let heard = "";
+    board.uart.onData((bytes) => (heard += Buffer.from(bytes)));
+    board.powerOn();
+    board.clock.advance(10_000);
+    expect(heard).toBe("sensorseal: counter-lost\n".repeat(2));
+  });
+
+  test("on Kaluma, a cut at every byte of a lease repeats no counter and loses no file", async () => {
+    const firmware = await buildApp(
+      `import { startLink } from "sensorseal/firmware"; startLink({}).send(new Uint8Array(1));`,
+      { board: "KALUMA_PICO" },
+    );
+    const session = createSession({ firmware, seed: 1 });
+    const statuses = [];
+    receiveFrom(session, 1, ({ status }) => statuses.push(status));
+    for (let cut = 0; cut < 1072; cut++) {
+      session.board.cutPowerAfter(cut);
+      session.board.powerOn();
+      expect(session.board.powered).toBe(false);
+      if (cut % 4) continue;
+      session.board.powerOn();
+      session.clock.advance(2000);
+      session.board.powerOff();
+    }
+    expect(statuses).toEqual(Array(268).fill("ok"));
+  });
+});
