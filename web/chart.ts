@@ -22,6 +22,12 @@ const HEIGHT = 140;
 const FONT = "11px system-ui, sans-serif";
 const DIGIT_WIDTH = 7;
 const TIME_STEPS = [1, 2, 5, 15, 30, 60, 120, 180, 300, 600, 1800, 3600, 7200, 21600, 86400, 604800];
+const VALUE_STEPS = Array.from({ length: 16 }, (_, at) => [1, 2, 5].map((digit) => +`${digit}e${at - 5}`)).flat();
+
+/** A count gets no line between two whole numbers. */
+function valueSteps({ data: [, values] }: uPlot): number[] {
+  return (values as number[]).every(Number.isInteger) ? VALUE_STEPS.filter(Number.isInteger) : VALUE_STEPS;
+}
 
 /** uPlot asks again at each redraw, so the chart follows the colour scheme. */
 function colourOf(name: string): () => string {
@@ -59,7 +65,8 @@ function plotOptions({ colour, timeText }: ChartOptions, onCursor: () => void): 
       },
       {
         ...axis,
-        space: 24,
+        space: 20,
+        incrs: valueSteps,
         grid: { stroke: colourOf("line"), width: 1 },
         size: (_, labels) => 12 + DIGIT_WIDTH * Math.max(2, ...(labels ?? []).map((label) => label.length)),
         values: (_, values) => values.map(String),

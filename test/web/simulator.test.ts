@@ -90,15 +90,18 @@ describe.skipIf(!CHROMIUM)("the simulator's page (needs Chromium)", () => {
     await shows(page, ".remark", "missed before this one");
   });
 
-  test("a user's app: its charts, text and log, by keyboard, at phone width and in the dark", async () => {
+  test("a user's app: its charts, text, log and leak, by keyboard, at phone width and in the dark", async () => {
     const cwd = scratch({
       "app.ts": `import { startBeacon } from "sensorseal/firmware";
         import { bthome } from "sensorseal/transport";
         console.log("<i>booted</i>");
-        startBeacon({ seconds: 5, read: () => [bthome.humidity(50.55), bthome.text("<i>x</i>")] });`,
+        const leak: Uint8Array[] = [];
+        const humidity = () => (leak.length < 30 && leak.push(new Uint8Array(1000))) || 50.55;
+        startBeacon({ seconds: 5, read: () => [bthome.humidity(humidity()), bthome.text("<i>x</i>")] });`,
     });
     const { run, page } = await watch(["app.ts"], { cwd });
     await shows(page, ".content", "text <i>x</i>");
+    await shows(page, ".gauge", /RAM in buffers3[12],\d+ of/);
     await shows(page, "#log", "<i>booted</i>");
     expect(await page.locator("i").count()).toBe(0);
     expect(await page.locator("figcaption span").allTextContents()).toEqual(["humidity", "nonce counter"]);

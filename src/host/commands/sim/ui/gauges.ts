@@ -35,7 +35,7 @@ function scriptGauges(board: ScriptBoard, { board: profile, size }: Firmware): G
     profile.runtime === "kaluma"
       ? "JerryScript's heap, where the program and its objects also live"
       : `Espruino's ${profile.variables.toLocaleString("en")} variables, which also hold objects and strings`;
-  const holds = `The firmware takes ${size.toLocaleString("en")}; the rest is key and counter files.`;
+  const holds = `The firmware takes ${size.toLocaleString("en")}; the rest is its keys, counter and other files.`;
   const ram: Gauge = {
     label: "RAM in buffers",
     used: 0,
