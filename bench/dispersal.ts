@@ -65,7 +65,7 @@ function deliveryRow(length: number, rounds: number): string[] {
   return [String(length), String(needed), String(total), ...rates.map(percent)];
 }
 
-/** Milliseconds of CPU for each share, on average and at worst. `spoil` damages every share, so that no search succeeds. */
+/** Milliseconds of CPU for each share, on average and at worst. `spoil` damages every share. */
 function costRow(label: string, length: number, spoil: boolean): string[] {
   const [next, receiver] = [sender(length, sharesNeeded(length) + MOST_BAD), newReceiver()];
   const adverts = Array.from({ length: spoil ? 10 : 1000 }, next).flat();

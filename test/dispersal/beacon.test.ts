@@ -104,7 +104,7 @@ test("after a power cut inside a message, the next has a new counter", async () 
   expect(run()).toEqual([...advertsOf(37, 100, 2), ...advertsOf(37, 1124)]);
 });
 
-test("whenever messages and faults come, messages go out whole, in order and spaced, and so does the last fault", () => {
+test("whenever they come, messages go out whole, in order and spaced, and so does the last fault", () => {
   fc.assert(
     fc.property(fc.array(fc.tuple(fc.nat(4), fc.nat(3000)), { size: "medium" }), (events) => {
       const clock = createClock();
@@ -136,7 +136,8 @@ for (const [engine, backend] of [
 ]) {
   test.skipIf(!engineCommand(engine))(`real ${engine} sends a full queue of the longest messages`, async () => {
     const firmware = await buildApp(EVENT_APP, { backend });
-    const prelude = `${STAND_INS}${MANUAL_TIMERS};var app={options:{spare:2}},all=[];function onAdvert(a){all.push(hex(a))}`;
+    const prelude = `${STAND_INS}${MANUAL_TIMERS};
+      var app={options:{spare:2}},all=[];function onAdvert(a){all.push(hex(a))}`;
     const { boot } = await realBoard(engine, firmware, provision(firmware, KEYS), prelude);
     const script = `for(var n=0;n<4;n++)app.beacon.send(${objectsCode(248)});while(timers.length)tick();report(all)`;
     expect(await boot(script)).toEqual([100, 101, 102, 103].flatMap((counter) => advertsOf(248, counter, 18)));

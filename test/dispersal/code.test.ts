@@ -77,7 +77,8 @@ describe("the device module", async () => {
       const script = `var m={};(function(exports){${code}})(m);
         var data=new Uint8Array([${data}]),indexes=[${indexes}];
         var shares=indexes.map(function(i){return m.createShare(data,3,i)});
-        print("RESULT "+JSON.stringify(shares.concat([m.joinShares(shares,indexes)]).map(function(b){return b.join()})))`;
+        shares.push(m.joinShares(shares,indexes));
+        print("RESULT "+JSON.stringify(shares.map(function(b){return b.join()})))`;
       const expected = [...indexes.map((index) => referenceShare(data, 3, index)), [...data, 0, 0, 0]];
       expect(resultIn(await runScript(engine, script))).toEqual(expected.map(String));
     });

@@ -34,7 +34,8 @@ export const PUBLIC = crypto.createPublicKey(PRIVATE);
 
 export const SHED = { name: "shed", address: "C0:00:00:00:00:01", secret: "11".repeat(16), id: 0x123456, keyId: 0 };
 export const PORCH = { name: "porch", address: M, bindKey: K };
-export const PORCH_STATE = `advert ${M} ${sha256(Buffer.concat([Buffer.from("sensorseal state"), Buffer.from(K, "hex")])).slice(0, 16)}`;
+const PORCH_DIGEST = sha256(Buffer.concat([Buffer.from("sensorseal state"), Buffer.from(K, "hex")]));
+export const PORCH_STATE = `advert ${M} ${PORCH_DIGEST.slice(0, 16)}`;
 
 export const keyringText = (devices) => JSON.stringify({ format: "sensorseal-keyring", version: 1, devices });
 export const stateText = (seen) =>

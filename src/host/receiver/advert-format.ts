@@ -53,7 +53,7 @@ function isShare(bytes: Uint8Array): boolean {
   return bytes[0] >> 4 === SHARE_VERSION_1 >> 4;
 }
 
-/** Whether this manufacturer data is a share. Every Espruino board may use the company id, so the version must match. */
+/** Whether this manufacturer data is a share. Any Espruino may use the company id, so the version must match. */
 export function holdsShare(bytes: Uint8Array): boolean {
   return bytes[0] === COMPANY_LOW && bytes[1] === COMPANY_HIGH && bytes[2] === SHARE_VERSION_1;
 }

@@ -2,7 +2,7 @@
 // found by trial; the limits here bound that work and the memory. For hosts, not boards.
 import { joinShares } from "./join.js";
 
-/** How many bad shares can stand among a message's good ones. With 16 needed, one share then costs 816 trials at most. */
+/** How many bad shares can stand among a message's good ones. With 16 needed, a share costs up to 816 trials. */
 export const MOST_BAD = 3;
 
 /** Unfinished messages for each sender, and senders that have any. The one heard from longest ago gives way. */

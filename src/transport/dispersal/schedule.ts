@@ -17,7 +17,7 @@ export interface Burst {
 export interface Schedule {
   /** Throws if no further message can wait. */
   checkRoom(): void;
-  /** Queues a message, or a bare advert such as a fault report. Of those only the newest waits, and it takes no room. */
+  /** Queues a message, or a bare advert such as a fault report. Of those only the newest waits, taking no room. */
   add(item: Burst | Uint8Array): void;
 }
 
