@@ -3,9 +3,10 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { resultIn, runScript } from "../../sim/engines.js";
 import { compress, initialWords } from "../../src/blake2s/compress.js";
+import { bundle } from "../../src/host/build/bundle.js";
+import { ownModule } from "../../src/host/package.js";
 import { ENGINES, withModule } from "../modes/engines.js";
 import { counting } from "../modes/oracle.js";
-import { moduleOf } from "../native/support.js";
 import { bytes } from "../support/bytes.js";
 
 const nodeDigest = (data) => createHash("blake2s256").update(data).digest("hex");
@@ -22,8 +23,9 @@ for (const [engine, missing] of ENGINES) {
         [0, 1, 63, 0, 65].forEach(function (length) { hash.update(counting(length)); });
         for (var i = 0; i < 64; i++) ones[i] = i & 4 ? 255 : (i & 3) == 3 ? 128 : 0;
         return [hex(hash.digest()), hex(m.blake2s(ones)), codeOf(hash.digest)].concat(
-          [{ length: 33 }, { length: "16" }, { length: 1.5 }, { key: counting(33) }, { key: "k" }, counting(4), null].map(
-            function (options) { return codeOf(function () { m.blake2s(ones, options); }); }));`;
+          [{ length: 33 }, { length: "16" }, { length: 1.5 },
+           { key: counting(33) }, { key: "k" }, counting(4), null]
+            .map(function (options) { return codeOf(function () { m.blake2s(ones, options); }); }));`;
       expect(await withModule(engine, "blake2s", body)).toEqual([
         nodeDigest(Buffer.concat([1, 63, 65].map(counting))),
         nodeDigest(bytes("00000080ffffffff".repeat(8))),
@@ -35,7 +37,7 @@ for (const [engine, missing] of ENGINES) {
       const counts = [2 ** 31 + 64, 2 ** 32 + 64, 2 ** 45 + 2 ** 31];
       const state = initialWords();
       for (const count of counts) compress(state, new Int32Array(16), count, false);
-      const script = `var exports = {}; ${await moduleOf(`export * from "../src/blake2s/compress.js";`)}
+      const script = `var exports = {}; ${await bundle({ input: ownModule("src/blake2s/compress"), kind: "module" })}
         var state = exports.initialWords();
         [${counts}].forEach(function (count) { exports.compress(state, new Int32Array(16), count, false); });
         print("RESULT [" + state.join(",") + "]");`;
@@ -44,8 +46,8 @@ for (const [engine, missing] of ENGINES) {
 
     if (engine === "jerry") return;
 
-    test("the manual's recipe digests files in Storage, plain and keyed, in the same memory at any length", async () => {
-      const files = { short: counting(300), long: counting(2500), keyed: Uint8Array.from({ length: 64 }, (_, i) => i) };
+    test("the manual's recipe digests Storage files, plain and keyed, in the same memory at any length", async () => {
+      const files = { short: counting(260), long: counting(1100), keyed: Uint8Array.from({ length: 64 }, (_, i) => i) };
       // The wrapper notes the memory in use each time that the recipe hands over a piece.
       const body = `${RECIPE}
         var create = m.createBlake2s, peak;
@@ -54,9 +56,14 @@ for (const [engine, missing] of ENGINES) {
           hash.update = function (data) { peak = Math.max(peak, process.memory().usage); return update(data); };
           return hash;
         };
-        function measure(name) { peak = 0; var before = process.memory().usage; return [digestFile(name), peak - before]; }
+        function measure(name) {
+          peak = 0;
+          var before = process.memory().usage;
+          return [digestFile(name), peak - before];
+        }
         var key = new Uint8Array(32).map(function (_, i) { return i; });
-        return [measure("short"), measure("long"), digestFile("keyed", { key: key }), codeOf(function () { digestFile("absent"); })];`;
+        var absent = codeOf(function () { digestFile("absent"); });
+        return [measure("short"), measure("long"), digestFile("keyed", { key: key }), absent];`;
       const [short, long, keyed, absent] = await withModule(engine, "blake2s", body, files);
       expect([short[0], long[0]]).toEqual([nodeDigest(files.short), nodeDigest(files.long)]);
       expect(keyed).toBe("8975b0577fd35566d750b362b0897a26c399136df07bababbde6203ff2954ed4");

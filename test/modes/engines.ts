@@ -4,7 +4,7 @@ import { scratch } from "../support/scratch.js";
 
 export const ENGINES = ["espruino", "espruino-arm", "jerry"].map((engine) => [engine, !engineCommand(engine)]);
 
-/** `counting` is the oracle's, but at an odd offset in a larger buffer; an empty one lies in a buffer too, if it can. */
+/** `counting` is the oracle's, but at an odd offset in a larger buffer. */
 const PRELUDE = `
   function counting(length) {
     var wide = new Uint8Array(length + 7);

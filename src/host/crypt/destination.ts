@@ -7,7 +7,7 @@ import { print } from "../output/terminal.js";
 import { FileError, fileError } from "./file-error.js";
 import type { Chunks } from "./reader.js";
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGXFSZ"] as const;
 
 export interface Destination {
   /** Whether a failure takes back all that was written. A pipe or a device keeps it. */

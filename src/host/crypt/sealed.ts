@@ -103,7 +103,8 @@ function faultOf(file: FileKey, segment: Segment): string {
     return segment.last ? "it is cut short" : "something has been added after its end";
   }
   if (!segment.index) return "the key is wrong, or the data was changed, cut short or added to";
-  return `it was changed, reordered, cut short or added to at or after byte ${PREAMBLE.length + segment.index * SEGMENT}`;
+  const start = PREAMBLE.length + segment.index * SEGMENT;
+  return `it was changed, reordered, cut short or added to at or after byte ${start}`;
 }
 
 /** Yields each segment once it has proved to be authentic and in its place. */
