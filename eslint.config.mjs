@@ -16,6 +16,7 @@ const folders = (...names) => `(^|/)\\.\\./(src/)?(${names.join("|")})/`;
 const PLATFORM = ["E", "NRF", "AES", "Bluetooth", "Serial1", "require", "process", "setTimeout", "console", "atob"];
 /** The files under src/host that need nothing from Node. */
 const SHARED_WITH_PAGE = [
+  "ports/(nordic-uart|pacing)",
   "input/(hex|key-text)",
   "output/(csv|text)",
   "receiver/(frame-results|link-results|result)",

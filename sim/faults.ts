@@ -72,3 +72,21 @@ export function lossyWire(medium: Medium, stream: ByteStream, chunk = 64): ByteS
     onData: (listener) => stream.onData(direction(listener)),
   };
 }
+
+/** Several bytes' time at 9600 baud. */
+const SILENCE = 5;
+
+/** Joins the bytes that a stream gives close together. An emulated CPU writes one at a time, but faults are per write. */
+export function inBursts(stream: ByteStream, clock: Clock): ByteStream {
+  const burst: number[] = [];
+  let cancel: (() => void) | undefined;
+  return {
+    write: (bytes) => stream.write(bytes),
+    onData: (listener) =>
+      stream.onData((bytes) => {
+        burst.push(...bytes);
+        cancel?.();
+        cancel = clock.after(SILENCE, () => listener(Uint8Array.from(burst.splice(0))));
+      }),
+  };
+}

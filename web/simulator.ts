@@ -1,7 +1,7 @@
 // The page as `sensorseal sim --ui` serves it.
 import type { Action, Outcome, Update } from "../src/host/commands/sim/ui/messages.js";
 import { printable } from "../src/host/output/text.js";
-import { hexOf } from "../src/host/receiver/result.js";
+import { toHex } from "../src/transport/hex.js";
 import { takeCommands } from "./commands.js";
 import { createDisplay } from "./display.js";
 import { byId, sentenceOf, setText } from "./dom.js";
@@ -33,7 +33,7 @@ function commandSender(): (bytes: Uint8Array) => Promise<boolean> {
   return async (bytes) => {
     if (waiting) throw new Error("the last command is still waiting for the board");
     waiting = true;
-    const { acknowledged } = await post({ action: "send", hex: hexOf(bytes) }).finally(() => (waiting = false));
+    const { acknowledged } = await post({ action: "send", hex: toHex(bytes) }).finally(() => (waiting = false));
     return acknowledged!;
   };
 }

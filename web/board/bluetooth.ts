@@ -1,5 +1,7 @@
 // The Nordic UART service, through Web Bluetooth.
-import { pacedWriter, type Connection } from "./connection.js";
+import { BLE_PAYLOAD, FROM_BOARD, TO_BOARD, UART_SERVICE } from "../../src/host/ports/nordic-uart.js";
+import { pacedWriter } from "../../src/host/ports/pacing.js";
+import type { Connection } from "./connection.js";
 
 interface Characteristic extends EventTarget {
   value: DataView;
@@ -18,13 +20,8 @@ export interface Bluetooth {
   requestDevice(options: object): Promise<EventTarget & { name?: string; gatt: Gatt }>;
 }
 
-const [SERVICE, TO_BOARD, FROM_BOARD] = [1, 2, 3].map((part) => `6e40000${part}-b5a3-f393-e0a9-e50e24dcca9e`);
-
 /** Espruino names the service only in its scan response, which a scanner may miss. */
 const NAMES = ["Puck.js", "Bangle.js", "Pixl.js", "MDBT42Q", "Jolt.js", "RuuviTag", "Espruino"];
-
-/** What fits one write before any MTU is agreed. */
-const PAYLOAD = 20;
 
 const PATIENCE = 20_000;
 
@@ -33,7 +30,7 @@ async function openUart(gatt: Gatt): Promise<Characteristic[]> {
   const deadline = setTimeout(() => gatt.disconnect(), PATIENCE);
   try {
     await gatt.connect();
-    const service = await gatt.getPrimaryService(SERVICE);
+    const service = await gatt.getPrimaryService(UART_SERVICE);
     const toBoard = await service.getCharacteristic(TO_BOARD);
     const fromBoard = await service.getCharacteristic(FROM_BOARD);
     await fromBoard.startNotifications();
@@ -50,8 +47,8 @@ async function openUart(gatt: Gatt): Promise<Characteristic[]> {
 /** Asks the user for a board, and connects to it. */
 export async function connectBluetooth(bluetooth: Bluetooth): Promise<Connection> {
   const device = await bluetooth.requestDevice({
-    filters: [{ services: [SERVICE] }, ...NAMES.map((namePrefix) => ({ namePrefix }))],
-    optionalServices: [SERVICE],
+    filters: [{ services: [UART_SERVICE] }, ...NAMES.map((namePrefix) => ({ namePrefix }))],
+    optionalServices: [UART_SERVICE],
   });
   const [toBoard, fromBoard] = await openUart(device.gatt);
   const ended = new AbortController();
@@ -76,6 +73,6 @@ export async function connectBluetooth(bluetooth: Bluetooth): Promise<Connection
     close,
     onData: (listener) =>
       fromBoard.addEventListener("characteristicvaluechanged", () => listener(received()), { signal }),
-    write: pacedWriter(PAYLOAD, (piece) => toBoard.writeValueWithResponse(piece), close),
+    write: pacedWriter(BLE_PAYLOAD, (piece) => toBoard.writeValueWithResponse(piece), close),
   };
 }

@@ -1,7 +1,8 @@
 // The host's end of the link, in the page.
 import { systemClock } from "../../src/hal/timers.js";
 import { createResultLink } from "../../src/host/receiver/link-results.js";
-import { hexOf, type Result } from "../../src/host/receiver/result.js";
+import { type Result } from "../../src/host/receiver/result.js";
+import { toHex } from "../../src/transport/hex.js";
 import type { ByteStream } from "../../src/hal/interfaces.js";
 import type { HostLink } from "../../src/transport/link/host.js";
 import { keysFromSecret } from "./keys.js";
@@ -16,7 +17,7 @@ export function linkStarter(
 ): (stream: ByteStream, secret: Uint8Array) => Promise<HostLink> {
   const counters = new Map<string, number>();
   return async (stream, secret) => {
-    const idOf = (device: number): string => `${device} ${hexOf(secret)}`;
+    const idOf = (device: number): string => `${device} ${toHex(secret)}`;
     const link = createResultLink({
       stream,
       hasRoom,

@@ -1,4 +1,5 @@
-import { pacedWriter, type Connection } from "./connection.js";
+import { pacedWriter } from "../../src/host/ports/pacing.js";
+import type { Connection } from "./connection.js";
 
 interface SerialPort {
   readable: ReadableStream<Uint8Array> | null;

@@ -76,7 +76,7 @@ export async function bundle({ input, kind, replace = {}, espruino = true }: Bun
   const { output } = await build.generate({ format: "cjs", strict: false, esModule: false, exports: "named" });
   if (output.length > 1) throw new Error("a board runs one script, so import() cannot be used");
   const es5 = aliasByteArray(lowerToEs5(output[0].code));
-  const code = await shrink(kind === "module" ? es5 : `(function(){${es5}\n})()`, internalNames(ownCode));
+  const code = await shrink(kind === "module" ? es5 : `(function(){${es5}\n})()`, internalNames(ownCode, es5));
   if (!espruino) return code;
   const hoisted = hoist(code);
   checkForEspruino(hoisted);

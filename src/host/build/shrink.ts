@@ -31,13 +31,13 @@ export function dropHostArguments(code: string): string {
   return code;
 }
 
-/** A short name for each member that ends in an underscore. */
-export function internalNames(modules: string[]): Map<string, string> {
+/** A short name for each member of our modules that ends in an underscore, and that is left in the bundle. */
+export function internalNames(modules: string[], bundled: string): Map<string, string> {
   const names = new Map(Object.entries(CIPHER_MEMBERS));
   const letters = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"];
   const spare = [...letters, ...letters.flatMap((first) => letters.map((second) => first + second))];
   const found = new Set(modules.join().match(/\b[a-z][A-Za-z\d]*_\b/g));
-  for (const name of [...found].sort()) if (!names.has(name)) names.set(name, spare.shift()!);
+  for (const name of [...found].sort()) if (!names.has(name) && bundled.includes(name)) names.set(name, spare.shift()!);
   return names;
 }
 

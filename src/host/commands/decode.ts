@@ -6,7 +6,7 @@ import { readKeyring } from "../keyring/file.js";
 import { print } from "../output/terminal.js";
 import { resultLine } from "../output/text.js";
 import { createOpener, type Opener } from "../receiver/receiver.js";
-import type { Verdict } from "../receiver/shares.js";
+import type { Result } from "../receiver/result.js";
 import { openState } from "../receiver/state-file.js";
 import { memoryState } from "../receiver/state.js";
 import { addressOption, keyFrom, withExamples, withKeyOptions, type KeyFlags } from "./options.js";
@@ -18,8 +18,8 @@ interface Flags extends KeyFlags {
   json?: boolean;
 }
 
-function judge(open: Opener, line: string, place: string): Verdict | undefined {
-  let result: Verdict | undefined;
+function judge(open: Opener, line: string, place: string): Result | undefined {
+  let result: Result | undefined;
   try {
     const found = parsePacketLine(line);
     result = found && open(found.packet, found.sender);

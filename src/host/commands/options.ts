@@ -3,7 +3,8 @@ import { Option, type Command } from "commander";
 import { messageOf, UsageError } from "../errors.js";
 import { homeFile } from "../files.js";
 import { parseAddress } from "../input/address.js";
-import { parseKey, readKeyFile } from "../input/key.js";
+import { readKeyFile } from "../input/key.js";
+import { parseKey } from "../input/key-text.js";
 
 /** Makes a parser's errors usage errors. Commander's own would quote the value, which may be a key. */
 export function parsedBy<T>(flag: string, parse: (text: string) => T): (text: string) => T {

@@ -1,5 +1,5 @@
 // Text as lines, in bounded memory even where one line holds a whole file.
-import { decodeText, LONGEST_LINE } from "../input/text.js";
+import { encodingOf, LONGEST_LINE } from "../input/text.js";
 import { createReader, type Chunks } from "./reader.js";
 
 /** A line, or part of a long one. */
@@ -17,12 +17,6 @@ export interface TextFormat {
 /** A fault in the input's spelling, rather than in what it says. */
 export class TextError extends Error {}
 
-/** The encoding that `decodeText` picks for this start, told from how it goes on to read a known character. */
-function encodingAfter(start: Buffer): string {
-  const last = decodeText(Buffer.concat([start, Buffer.from("A\0")])).at(-1);
-  return start.length < 2 || last === "\0" ? "utf-8" : last === "A" ? "utf-16le" : "utf-16be";
-}
-
 /** Where to cut a long line: after a separator near its end, or else at a multiple of four digits. */
 function cutOf(text: string): number {
   let run = text.length;
@@ -34,7 +28,7 @@ function cutOf(text: string): number {
 /** Yields the pieces in batches, without line ends or the invisible characters that come with copying. */
 export async function* textPieces(source: Chunks): AsyncGenerator<Piece[]> {
   const reader = createReader(source);
-  const decoder = new TextDecoder(encodingAfter(await reader.peek(2)));
+  const decoder = new TextDecoder(encodingOf(await reader.peek(2)));
   let line = 1;
   let rest = "";
   for await (const chunk of reader.rest()) {

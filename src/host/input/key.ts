@@ -1,8 +1,7 @@
 import { messageOf } from "../errors.js";
 import { parseKey } from "./key-text.js";
-import { decodeText, readSmallFile, withoutComments } from "./text.js";
-
-export { parseKey };
+import { decodeText, readSmallFile } from "./text.js";
+import { withoutComments } from "./comments.js";
 
 const LARGEST_KEY_FILE = 16384;
 
@@ -10,7 +9,9 @@ const LARGEST_KEY_FILE = 16384;
 export function readKeyFile(path: string, lengths = [16]): Uint8Array {
   const file = readSmallFile(path, LARGEST_KEY_FILE);
   const text = decodeText(file);
-  if (lengths.includes(file.length) && !/^[\s -~]*$/.test(text)) return new Uint8Array(file);
+  // A file that reads as text is never raw: it could be a passphrase, or half a key in hex.
+  const isText = /^[\s -~]*$/.test(text) || !/[^\P{Cc}\s]|\ufffd/u.test(file.toString());
+  if (lengths.includes(file.length) && !isText) return new Uint8Array(file);
   // A base64 key may hold "//", so such a line is no comment.
   const lines = text
     .split(/\r\n|\r|\n/)

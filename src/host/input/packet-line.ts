@@ -1,6 +1,7 @@
 import { parseAddress, SCANNER_ID } from "./address.js";
 import { parseHex } from "./hex.js";
-import { LONGEST_LINE, withoutComments } from "./text.js";
+import { LONGEST_LINE } from "./text.js";
+import { withoutComments } from "./comments.js";
 
 const ADDRESS = /^[\da-f]{2}([:-])([\da-f]{2}\1){4}[\da-f]{2}$/i;
 

@@ -3,13 +3,11 @@ import { createReadStream, readFileSync, statSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { messageOf } from "../errors.js";
 
-export { withoutComments } from "./comments.js";
-
 /** Longer than any frame written out as a C array. */
 export const LONGEST_LINE = 16384;
 
 /** By the byte-order mark or, without one, by where the zero of a first ASCII character falls. */
-function encodingOf([first, second]: Uint8Array): string {
+export function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return "utf-16be";
   return "utf-8";

@@ -6,7 +6,9 @@ import { messageOf } from "../errors.js";
 import { parseAddress } from "../input/address.js";
 import { loadOptional } from "../optional.js";
 import { faultInName, holdsShare } from "../receiver/advert-format.js";
-import { MOST_UNSENT, type Connection, type Port } from "./connection.js";
+import type { Connection, Port } from "./connection.js";
+import { BLE_PAYLOAD, FROM_BOARD, TO_BOARD, UART_SERVICE } from "./nordic-uart.js";
+import { pacedWriter } from "./pacing.js";
 
 interface Characteristic extends EventEmitter {
   uuid: string;
@@ -42,12 +44,8 @@ export interface Scanner {
   report(line: string): void;
 }
 
-const UART_SERVICE = "6e400001b5a3f393e0a9e50e24dcca9e";
-const TO_BOARD = "6e400002b5a3f393e0a9e50e24dcca9e";
-const FROM_BOARD = "6e400003b5a3f393e0a9e50e24dcca9e";
-
-/** What fits one write before any MTU is agreed. */
-const PAYLOAD = 20;
+/** As noble spells them. */
+const [SERVICE, ...CHARACTERISTICS] = [UART_SERVICE, TO_BOARD, FROM_BOARD].map((uuid) => uuid.replaceAll("-", ""));
 
 export function loadNoble(): Noble {
   return loadOptional<Noble>("@stoprocent/noble", "Bluetooth");
@@ -142,33 +140,15 @@ async function find(
 
 async function openUart(peripheral: Peripheral, closed: Promise<void>, close: () => void): Promise<Connection> {
   await peripheral.connectAsync();
-  const { characteristics } = await peripheral.discoverSomeServicesAndCharacteristicsAsync(
-    [UART_SERVICE],
-    [TO_BOARD, FROM_BOARD],
-  );
-  const [toBoard, fromBoard] = [TO_BOARD, FROM_BOARD].map((wanted) =>
-    characteristics.find(({ uuid }) => uuid === wanted),
-  );
+  const { characteristics } = await peripheral.discoverSomeServicesAndCharacteristicsAsync([SERVICE], CHARACTERISTICS);
+  const [toBoard, fromBoard] = CHARACTERISTICS.map((wanted) => characteristics.find(({ uuid }) => uuid === wanted));
   if (!toBoard || !fromBoard) throw new Error("it has no Nordic UART service");
   await fromBoard.subscribeAsync();
-  let sending = Promise.resolve();
-  let unsent = 0;
   return {
     closed,
     close,
     onData: (listener) => fromBoard.on("data", (data: Buffer | null) => data && listener(data)),
-    write(bytes): void {
-      if (unsent > MOST_UNSENT) return;
-      for (let at = 0; at < bytes.length; at += PAYLOAD) {
-        const piece = Buffer.from(bytes.subarray(at, at + PAYLOAD));
-        unsent += piece.length;
-        // Each write waits for its response, which paces them for the board's input queue.
-        sending = sending
-          .then(() => toBoard.writeAsync(piece, false))
-          .catch(close)
-          .finally(() => (unsent -= piece.length));
-      }
-    },
+    write: pacedWriter(BLE_PAYLOAD, (piece) => toBoard.writeAsync(Buffer.from(piece), false), close),
   };
 }
 

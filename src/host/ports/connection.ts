@@ -2,6 +2,7 @@ import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ByteStream } from "../../hal/interfaces.js";
 import { messageOf } from "../errors.js";
+import { MOST_UNSENT } from "./pacing.js";
 
 /** An open serial port, socket or BLE connection. */
 export interface Connection extends ByteStream {
@@ -15,9 +16,6 @@ export interface Port {
   label: string;
   open(signal: AbortSignal): Promise<Connection>;
 }
-
-/** Past this, writes are dropped rather than queued: the link sends again what matters. */
-export const MOST_UNSENT = 16384;
 
 const FIRST_WAIT = 250;
 const LONGEST_WAIT = 5000;
@@ -50,11 +48,11 @@ export function reconnecting(
   async function keepOpen(): Promise<void> {
     for (let wait = FIRST_WAIT, lastProblem = ""; !signal.aborted; wait = Math.min(wait * 2, LONGEST_WAIT)) {
       try {
-        current = await port.open(signal);
+        const connection = (current = await port.open(signal));
         if (signal.aborted) return current.close();
         [wait, lastProblem] = [FIRST_WAIT, ""];
         report(`${port.label}: connected`);
-        current.onData((bytes) => !signal.aborted && listener?.(bytes));
+        current.onData((bytes) => !signal.aborted && current === connection && listener?.(bytes));
         onConnect();
         await current.closed;
         current.close();

@@ -6,8 +6,9 @@ import { messageOf } from "../errors.js";
 import { ADDRESS_NEEDED } from "../input/address.js";
 import { serviceDataIn, shareIn, splitServiceData, type Parts } from "./advert-format.js";
 import type { AdvertKey, KeySource } from "./keys.js";
-import { hexOf, REASONS, type Result } from "./result.js";
-import { shareOpener, type Verdict } from "./shares.js";
+import { REASONS, type Result } from "./result.js";
+import { toHex } from "../../transport/hex.js";
+import { shareOpener } from "./shares.js";
 import { freshness, type ReplayState } from "./state.js";
 
 /** Each further key tried is one more chance in 2^32 for a forgery, so the search for a hidden address is bounded. */
@@ -35,7 +36,7 @@ function unseal({ info, body, trailer }: Parts, { nonce, cipher }: AdvertKey): U
 export function advertOpener(
   keys: KeySource | undefined,
   state: ReplayState,
-): (packet: Uint8Array, sender?: string) => Verdict {
+): (packet: Uint8Array, sender?: string) => Result {
   const openShare = shareOpener(keys, state);
   const hidden = new Map<string, string>();
   const lastPlain = new Map<string, string>();
@@ -91,8 +92,8 @@ export function advertOpener(
     try {
       parts = splitServiceData((data = serviceDataIn(packet)));
     } catch (error) {
-      return { status: "malformed", address: sender, raw: hexOf(data.subarray(0, 255)), reason: messageOf(error) };
+      return { status: "malformed", address: sender, raw: toHex(data.subarray(0, 255)), reason: messageOf(error) };
     }
-    return (parts.trailer ? sealed : plain)(parts, hexOf(data), findAddress(parts, sender));
+    return (parts.trailer ? sealed : plain)(parts, toHex(data), findAddress(parts, sender));
   };
 }

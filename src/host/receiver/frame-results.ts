@@ -4,7 +4,8 @@ import { KIND_MASK, MESSAGE, NOTICE } from "../../transport/link/format.js";
 import type { LinkKeys } from "../../transport/link/keys.js";
 import { decodeReadings } from "../../transport/link/readings.js";
 import { wordAt } from "../../transport/words.js";
-import { hexOf, REASONS, type Result, type Status } from "./result.js";
+import { REASONS, type Result, type Status } from "./result.js";
+import { toHex } from "../../transport/hex.js";
 
 export interface LinkKeySource {
   linkKeys(device: number, keyId: number): (LinkKeys & { name?: string }) | undefined;
@@ -22,10 +23,10 @@ const REFUSALS: Record<Exclude<Refusal, "early">, [Status, string]> = {
 
 function envelope(frame: Uint8Array | undefined, keys?: LinkKeySource): Partial<Result> {
   const identity = frame ? identityIn(frame) : 0;
-  if (!frame || !identity) return { raw: frame && hexOf(frame) };
+  if (!frame || !identity) return { raw: frame && toHex(frame) };
   const name = keys?.linkKeys(identity >>> 8, identity & 7)?.name;
-  const device = hexOf(Uint8Array.of(frame[3], frame[2], frame[1]));
-  return { name, device, counter: wordAt(frame, 4), raw: hexOf(frame) };
+  const device = toHex(Uint8Array.of(frame[3], frame[2], frame[1]));
+  return { name, device, counter: wordAt(frame, 4), raw: toHex(frame) };
 }
 
 export function carriesMessage(frame: Uint8Array): boolean {
@@ -42,6 +43,6 @@ export function acceptedFrame(frame: Uint8Array, message: Uint8Array, keys?: Lin
     status: "ok",
     ...envelope(frame, keys),
     readings: readings ?? [],
-    data: readings ? undefined : hexOf(message),
+    data: readings ? undefined : toHex(message),
   };
 }

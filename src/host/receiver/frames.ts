@@ -8,8 +8,6 @@ import { linkStateId, type KeySource } from "./keys.js";
 import type { Result } from "./result.js";
 import { freshness, type ReplayState } from "./state.js";
 
-export { acceptedFrame, carriesMessage, refusedFrame };
-
 function openMessage(frame: Uint8Array, keys: KeySource | undefined, state: ReplayState): Result {
   const identity = identityIn(frame);
   if (!identity || !carriesMessage(frame)) return refusedFrame("malformed", frame);

@@ -1,11 +1,11 @@
 import { parseAddress, SCANNER_ID } from "../input/address.js";
 import { parseHex } from "../input/hex.js";
-import { parseKey } from "../input/key.js";
+import { parseKey } from "../input/key-text.js";
 import type { Device } from "../keyring/device.js";
 import { advertOpener } from "./adverts.js";
 import { openRecordedFrame } from "./frames.js";
 import { keyringKeys, singleKey, type KeySource } from "./keys.js";
-import type { Verdict } from "./shares.js";
+import type { Result } from "./result.js";
 import { memoryState, type ReplayState } from "./state.js";
 
 export interface ReceiverOptions {
@@ -24,11 +24,11 @@ export interface Receiver {
    * Judges one packet: service data, with or without its UUID, a share, a whole advert, or a link frame from flag
    * to flag. `sender` is its address, or the scanner's id for it. A packet that fails changes no replay state.
    */
-  receive(packet: Uint8Array | string, sender?: string): Verdict;
+  receive(packet: Uint8Array | string, sender?: string): Result;
 }
 
 /** Judges packets and leaves the commit to its caller, who can then make one for many. */
-export type Opener = (packet: Uint8Array, sender?: string) => Verdict;
+export type Opener = (packet: Uint8Array, sender?: string) => Result;
 
 const FLAG = 0x7e;
 
@@ -57,7 +57,7 @@ export function createReceiver(options: ReceiverOptions = {}): Receiver {
   const state = options.state ?? memoryState();
   const open = createOpener(options, state);
   return {
-    receive(packet, sender): Verdict {
+    receive(packet, sender): Result {
       const from = sender && !SCANNER_ID.test(sender) ? parseAddress(sender) : sender;
       const result = open(typeof packet === "string" ? parseHex(packet) : packet, from);
       state.commit();

@@ -20,9 +20,12 @@ export interface Result {
   data?: string;
   /** With every status but "ok". */
   reason?: string;
+  /**
+   * Only on a share that waits for more of its message. Nothing in it is authenticated yet, so it is not "ok": its
+   * status is "malformed", as for any message that is not whole, but it is no cause for alarm.
+   */
+  pending?: { have: number; need: number };
 }
-
-export { toHex as hexOf } from "../../transport/hex.js";
 
 export const REASONS = {
   duplicate: "the same packet again",
@@ -38,7 +41,7 @@ const FAULTS = new Map([
   ["flash", "its flash did not keep a write; check the battery"],
   ["self-test", "its AES gave a wrong answer; flash it again"],
   ["range", "a reading is out of range or not a number"],
-  ["queue-full", "readings were dropped because nobody acknowledged the earlier ones"],
+  ["queue-full", "readings were dropped because the earlier ones have not been delivered yet"],
   ["app", "its app threw an error; run it in sensorseal sim to see which"],
 ]);
 

@@ -8,17 +8,9 @@ import { messageOf } from "../errors.js";
 import { ADDRESS_NEEDED } from "../input/address.js";
 import { splitShare, type Share } from "./advert-format.js";
 import type { AdvertKey, KeySource } from "./keys.js";
-import { hexOf, REASONS, type Result } from "./result.js";
+import { REASONS, type Result } from "./result.js";
+import { toHex } from "../../transport/hex.js";
 import { freshness, type ReplayState } from "./state.js";
-
-/** A `Result`, which for a share may be provisional. */
-export interface Verdict extends Result {
-  /**
-   * Only on a share that waits for more of its message. Nothing in it is authenticated yet, so it is not "ok": its
-   * status is "malformed", as for any message that is not whole, but it is no cause for alarm.
-   */
-  pending?: { have: number; need: number };
-}
 
 /** Where the address is hidden, how many devices whose addresses end alike are tried. Each multiplies the work. */
 const MOST_CANDIDATES = 4;
@@ -35,7 +27,7 @@ function openUnder(candidates: AdvertKey[], { counter, length }: Share, padded: 
   for (const key of candidates) {
     const nonce = shareNonce(key.nonce.subarray(0, 6), wordBytes([counter]));
     try {
-      return { key, objects: ccmOpen(key.cipher, nonce, sealed, SHARE_TAG), tag: hexOf(sealed.subarray(-4)) };
+      return { key, objects: ccmOpen(key.cipher, nonce, sealed, SHARE_TAG), tag: toHex(sealed.subarray(-4)) };
     } catch {
       continue;
     }
@@ -57,7 +49,7 @@ function candidatesFor(keys: KeySource, hint: number, address?: string): AdvertK
 export function shareOpener(
   keys: KeySource | undefined,
   state: ReplayState,
-): (data: Uint8Array, sender?: string) => Verdict {
+): (data: Uint8Array, sender?: string) => Result {
   const reassemble = createReassembler();
 
   /** A counter that could not be accepted anyway needs neither memory nor work. */
@@ -76,7 +68,7 @@ export function shareOpener(
     return { status, name, address, readings: decodeObjects(objects) };
   }
 
-  function collect(share: Share, candidates: AdvertKey[], sender: string): Verdict {
+  function collect(share: Share, candidates: AdvertKey[], sender: string): Result {
     const { counter, length, index, body } = share;
     const need = sharesNeeded(length);
     const piece = { sender, message: counter * 256 + length, needed: need, index, body };
@@ -89,7 +81,7 @@ export function shareOpener(
     return { status: "malformed", reason: `waiting for more shares: ${have} of ${need}`, pending: { have, need } };
   }
 
-  function judge(share: Share, address?: string, sender?: string): Verdict {
+  function judge(share: Share, address?: string, sender?: string): Result {
     if (!keys) return { status: "unknown-device", reason: "the share is encrypted, and no key was given" };
     const candidates = candidatesFor(keys, share.hint, address);
     if (!candidates.length) {
@@ -105,7 +97,7 @@ export function shareOpener(
   }
 
   return (data, sender) => {
-    const raw = hexOf(data);
+    const raw = toHex(data);
     let share: Share;
     try {
       share = splitShare(data);

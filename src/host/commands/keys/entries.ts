@@ -5,7 +5,7 @@ import { readKeyring, updateKeyring } from "../../keyring/file.js";
 import { print, say, table } from "../../output/terminal.js";
 import { printable } from "../../output/text.js";
 import { deviceText } from "../../receiver/keys.js";
-import { hexOf } from "../../receiver/result.js";
+import { toHex } from "../../../transport/hex.js";
 import { addressOption, keyFrom, keyringOption, withExamples, withKeyOptions, type KeyFlags } from "../options.js";
 
 interface Flags extends KeyFlags {
@@ -38,14 +38,14 @@ async function list({ keyring, json }: Flags): Promise<void> {
 async function add(name: string, flags: Flags): Promise<void> {
   const key = keyFrom(flags);
   if (!key) throw new UsageError("give the bind key with --key or --key-file; to make a new key, use keygen");
-  await updateKeyring(flags.keyring, (devices) => devices.push({ name, address: flags.address, bindKey: hexOf(key) }));
+  await updateKeyring(flags.keyring, (devices) => devices.push({ name, address: flags.address, bindKey: toHex(key) }));
   say(`Added ${name}.`);
 }
 
 async function show(name: string, { keyring, secret }: Flags): Promise<void> {
   const device = findDevice(readKeyring(keyring), name);
   if (secret && !device.secret) throw new Error(`${name} has only a bind key`);
-  await print(`${secret ? device.secret : hexOf(bindKeyOf(device))}\n`);
+  await print(`${secret ? device.secret : toHex(bindKeyOf(device))}\n`);
 }
 
 async function remove(name: string, { keyring, yes }: Flags): Promise<void> {

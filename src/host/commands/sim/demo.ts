@@ -2,7 +2,7 @@
 import type { Firmware } from "../../../hal/profile.js";
 import { resultText } from "../../output/text.js";
 import { createReceiver } from "../../receiver/receiver.js";
-import { hexOf } from "../../receiver/result.js";
+import { toHex } from "../../../transport/hex.js";
 import { firmwareSummary } from "../build-options.js";
 import type { Session } from "./session.js";
 
@@ -14,7 +14,7 @@ export function demo(session: Session, firmware: Firmware): void {
 
   function deliver(advert: Uint8Array, expected: string): void {
     const result = receiver.receive(advert);
-    console.log(`  advert    ${hexOf(advert)}\n  receiver  ${resultText(result)}\n`);
+    console.log(`  advert    ${toHex(advert)}\n  receiver  ${resultText(result)}\n`);
     if (result.status !== expected) throw new Error(`the receiver should have found that packet ${expected}`);
   }
 

@@ -3,12 +3,13 @@ import { createHash } from "node:crypto";
 import { createAvrBoard } from "../../../../sim/avr/board.js";
 import type { SimulatedBoard } from "../../../../sim/board.js";
 import { createClock, type VirtualClock } from "../../../../sim/clock.js";
-import { lossyRadio, lossyWire, type Faults } from "../../../../sim/faults.js";
+import { inBursts, lossyRadio, lossyWire, type Faults } from "../../../../sim/faults.js";
 import { createRandom } from "../../../../sim/random.js";
 import { createBoard, type ScriptBoard } from "../../../../sim/script-board.js";
 import type { ByteStream } from "../../../hal/interfaces.js";
 import type { Firmware } from "../../../hal/profile.js";
 import { FLAGS } from "../../../transport/bthome/format.js";
+import { BLE_PAYLOAD } from "../../ports/nordic-uart.js";
 import { deriveKeys, provision } from "../../provision.js";
 
 export interface SessionOptions {
@@ -38,7 +39,6 @@ export interface Session {
 
 const DEFAULT_ADDRESS = "C0:53:53:00:00:01";
 const DRIFT_PERIOD = 30_000;
-const BLE_PAYLOAD = 20;
 
 /** Bytes that the first counter file takes as leases. A cut in the header of the next can erase all of Storage. */
 const LEASE_BYTES = 900;
@@ -83,7 +83,7 @@ export function createSession({
     powerOn,
     stream: {
       advert: undefined,
-      uart: lossyWire(medium, board.uart),
+      uart: lossyWire(medium, script ? board.uart : inBursts(board.uart, clock)),
       "ble-uart": script && lossyWire(medium, script.ble, BLE_PAYLOAD),
     }[firmware.transport],
     onAdvert(listener): void {

@@ -8,7 +8,6 @@ import { parseHex } from "../../../input/hex.js";
 import type { Result } from "../../../receiver/result.js";
 import { receiveFrom } from "../receive.js";
 import { faultsFor, type Session } from "../session.js";
-import { withFaultsByBurst } from "./bursts.js";
 import type { Packet } from "./messages.js";
 
 export interface Experiment {
@@ -52,7 +51,7 @@ export function createExperiment(
   let latest: Result | undefined;
   let afterCut = false;
 
-  const { open, link } = receiveFrom(isAvr ? withFaultsByBurst(session, seed) : session, seed, (result) => {
+  const { open, link } = receiveFrom(session, seed, (result) => {
     let remark: string | undefined;
     if (result.status === "ok") {
       remark = latest && explainGap(latest.counter!, result.counter!, afterCut);
