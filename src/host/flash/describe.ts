@@ -18,7 +18,7 @@ export function warningsFor(place?: Place, board?: BoardProfile): string[] {
 function consoleState({ board, code }: Firmware): string {
   if (board.runtime === "kaluma") return "Kaluma has no lock: whoever reaches the USB port can read the key.";
   if (!code.includes(".setConsole(")) return "The console stays open: whoever reaches it can read the key.";
-  if (board.console) return `The console stays on ${board.console} alone, where it can read the key.`;
+  if (board.console) return `The console stays on ${board.console} alone: whoever plugs in can read the key.`;
   return "The firmware locks the console; docs/flashing.md says how to get back in.";
 }
 
@@ -46,5 +46,6 @@ export function describePlan(device: Device, firmware: Firmware, consent: Consen
 
 export function describeResult(name: string, { identity, firmware, keptCounter }: Installed): string {
   const counter = keptCounter ? `its counter goes on from ${keptCounter}` : "its counter is fresh";
-  return `Flashed and verified ${name} (${identity.address ?? identity.serial}); ${counter}.\n${consoleState(firmware)}`;
+  const board = identity.address ?? identity.serial;
+  return `Flashed and verified ${name} (${board}); ${counter}.\n${consoleState(firmware)}`;
 }

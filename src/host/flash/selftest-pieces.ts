@@ -67,8 +67,7 @@ async function piecesFor(vectors: Vector[], target: Target): Promise<Piece[]> {
     export var functions = { ${imported} };`;
   const library = LIBRARIES.map((path) => `export * ${from(path)}`).join("");
   const replace = { ...targetModules(target), [ownModule("firmware/target/library")]: library, [entry]: source };
-  // The check for Espruino takes the runner's `catch` for a late declaration. Here the board itself is the judge.
-  const code = await bundle({ input: entry, kind: "module", replace, espruino: false });
+  const code = await bundle({ input: entry, kind: "module", replace, espruino: target.board.runtime === "espruino" });
   const runsOn = timed ? target.backend : "portable";
   return inBatches(vectors).map((batch) => ({ title: names.join(", "), runsOn, code, vectors: batch, timed }));
 }
