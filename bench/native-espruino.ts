@@ -1,11 +1,10 @@
 // Counts instructions in real 32-bit ARM Espruino, through a QEMU plugin.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { resultIn, runScript, storeFiles } from "../sim/engines.js";
 import { buildFirmware, deriveKeys, provision } from "../src/host/index.js";
 import { packageRoot } from "../src/host/package.js";
+import { inFolder } from "./folder.js";
 import { sealerModule, thumbModule } from "../test/native/support.js";
 
 const ENGINE = "espruino-arm";
@@ -43,20 +42,17 @@ function buildPlugin(folder: string): string {
 }
 
 /** The mean over the calls, from a garbage collection on, less the same loop with nothing in it. */
-async function instructions({ setup, statement, calls, check, files = {} }: Work): Promise<number> {
+export async function instructions({ setup, statement, calls, check, files = {} }: Work): Promise<number> {
   const loop = (body: string): string =>
     `(function(){var i;process.memory();mark();for(i=0;i<${calls};i++){${body}}mark()})();`;
   const script = `${MARK}${setup};${statement};${loop("")}${loop(statement)}print("RESULT "+(${check}))`;
-  const folder = mkdtempSync(join(tmpdir(), "sensorseal-"));
-  try {
+  return inFolder(async (folder) => {
     await storeFiles(ENGINE, folder, files);
     const output = await runScript(ENGINE, script, { folder, wrapper: ["env", `QEMU_PLUGIN=${buildPlugin(folder)}`] });
     if (resultIn(output) !== true) throw new Error(`${statement} did not do its work`);
     const [a, b, c, d] = [...output.matchAll(/instructions (\d+)/g)].map((found) => Number(found[1]));
     return Math.round((d - c - (b - a)) / calls);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  });
 }
 
 /** Instructions for a call that does nothing: it shows whether the interpreter was optimised, as a board's is. */

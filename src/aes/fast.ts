@@ -14,11 +14,6 @@ function roundTables(tables: Tables & { rounds_?: Int32Array[] }): Int32Array[] 
     }));
 }
 
-/** SubBytes and ShiftRows for one column, which takes row 0 from `a`, row 1 from `b` and so on. */
-function lastRound(sbox: Uint8Array, a: number, b: number, c: number, d: number): number {
-  return sbox[a & 255] | (sbox[(b >> 8) & 255] << 8) | (sbox[(c >> 16) & 255] << 16) | (sbox[d >>> 24] << 24);
-}
-
 /**
  * Like `aes`, but encrypts through T-tables, which take 4 kB more RAM.
  * @example const sealed = ccmSeal(fastAes(key), nonce, data, 8);
@@ -55,10 +50,17 @@ export function fastAes(key: Uint8Array, tables?: Tables): Cipher {
         b = f;
         c = g;
       }
-      words[0] = lastRound(sbox, a, b, c, d) ^ words[i++];
-      words[1] = lastRound(sbox, b, c, d, a) ^ words[i++];
-      words[2] = lastRound(sbox, c, d, a, b) ^ words[i++];
-      words[3] = lastRound(sbox, d, a, b, c) ^ words[i];
+      // The last round has no MixColumns.
+      for (let column = 0; column < 4; column++) {
+        words[column] =
+          (sbox[a & 255] | (sbox[(b >> 8) & 255] << 8) | (sbox[(c >> 16) & 255] << 16) | (sbox[d >>> 24] << 24)) ^
+          words[i++];
+        const first = a;
+        a = b;
+        b = c;
+        c = d;
+        d = first;
+      }
       return block;
     },
   };

@@ -1,0 +1,22 @@
+// npm run bench -- [PART...] [--tiny-aes FOLDER]
+import { parseArgs } from "node:util";
+import { benchDispersal } from "./dispersal.js";
+import { benchInterpreters } from "./interpreters.js";
+import { benchListen } from "./listen.js";
+import { benchNative } from "./native.js";
+import { benchTables } from "./tables.js";
+
+const { values, positionals } = parseArgs({ options: { "tiny-aes": { type: "string" } }, allowPositionals: true });
+
+const PARTS: Record<string, () => Promise<void>> = {
+  interpreters: benchInterpreters,
+  tables: benchTables,
+  native: () => benchNative({ tinyAes: values["tiny-aes"] }),
+  listen: benchListen,
+  dispersal: benchDispersal,
+};
+
+for (const part of positionals.length ? positionals : Object.keys(PARTS)) {
+  if (!PARTS[part]) throw new Error(`the parts are ${Object.keys(PARTS).join(", ")}`);
+  await PARTS[part]();
+}
