@@ -196,15 +196,45 @@ describe.skipIf(!haveCompiler("avr"))("the firmware", () => {
       expect(bench(built.flash.hex, provision(program, used.board.eeprom).eeprom).counters(1)).toEqual([1124]);
     });
 
-    test("cut at any byte, never pairs the old key with the new counter, and finishes next time", async () => {
-      const image = eepromImage({ ...IDENTITY, uplinkKey: newKey });
-      const program = await compileAvrProvisioner(image);
-      for (let bytes = 0; bytes < 45; bytes++) {
-        const { eeprom, log } = provision(program, eepromImage({ ...IDENTITY, counter: 5000 }), bytes);
+    const used = () => eepromImage({ ...IDENTITY, counter: 5000 });
+    const contents = ({ eeprom }) => hex(eeprom.subarray(0, 48));
+
+    test("mends a damaged or replaced identity, and keeps the counter", async () => {
+      const program = await compileAvrProvisioner(eepromImage(IDENTITY));
+      const damaged = Array.from({ length: 23 }, (_, i) => used().map((byte, at) => byte ^ (at === 4 + i)));
+      const replaced = eepromImage({ ...IDENTITY, uplinkKey: newKey, counter: 5000 });
+      for (const image of [...damaged, used().fill(0xff, 0, 32), replaced]) {
+        const board = provision(program, image);
+        expect([board.log, contents(board)]).toEqual([["sensorseal: provisioned"], hex(used())]);
+      }
+    });
+
+    test("gives no new counter to what is left of its own key", async () => {
+      const program = await compileAvrProvisioner(eepromImage(IDENTITY));
+      const lost = () => used().fill(0xff, 32);
+      for (const image of [lost(), lost().fill(0xff, 4, 21)]) {
+        const board = provision(program, image);
+        expect([board.log, board.storage().written]).toEqual([["sensorseal: not-provisioned"], 0]);
+      }
+      const spent = () => eepromImage({ ...IDENTITY, counter: 0xffffffff });
+      expect(contents(provision(program, spent().fill(0, 4, 12)))).toBe(hex(spent()));
+    });
+
+    test.each([
+      ["whole", used(), 5000, 24],
+      ["lost", used().fill(0xff, 32), 100, 40],
+      ["all but spent", eepromImage({ ...IDENTITY, counter: 0xffffffff }), 100, 40],
+    ])("cut at any byte over a counter that is %s, stops the old key, and finishes next time", async (...row) => {
+      const [, before, first, writes] = row;
+      const program = await compileAvrProvisioner(eepromImage({ ...IDENTITY, uplinkKey: newKey }));
+      for (let bytes = 0; bytes < writes; bytes++) {
+        const { eeprom, log } = provision(program, before, bytes);
         expect(log).toEqual([]);
         // Frames under the old key would fail to open here.
-        if (bytes) expect(bench(built.flash.hex, eeprom).boot(1, newKey).length).toBeLessThanOrEqual(+(bytes === 44));
-        expect(hex(provision(program, eeprom).eeprom.subarray(0, 48))).toBe(hex(image));
+        const sent = bytes ? bench(built.flash.hex, eeprom).boot(1, newKey) : [];
+        expect(sent.length).toBeLessThanOrEqual(+(bytes === writes - 1));
+        const finished = bench(built.flash.hex, provision(program, eeprom).eeprom);
+        expect(finished.boot(1, newKey).map(({ counter }) => counter)).toEqual([first]);
       }
     });
   });

@@ -1,4 +1,5 @@
 // The counter and the uplink, compiled for the host under sanitizers.
+import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { eepromImage } from "../../src/host/avr/eeprom.js";
 import { framesIn, IDENTITY } from "./frames.js";
@@ -21,6 +22,31 @@ describe.skipIf(!haveCompiler("host"))("the counter", () => {
 
   test("is shown to repeat if it is really behind", () => {
     expect(() => program.run(eepromImage(IDENTITY), 100)).toThrow("a value was repeated");
+  });
+});
+
+describe.skipIf(!haveCompiler("host"))("two counters on one EEPROM", () => {
+  let program;
+  beforeAll(() => void (program = hostCompile("two_counters.c", ["-O1"])));
+  afterAll(() => program.remove());
+  const take = (steps, counter) =>
+    String(program.run(eepromImage({ ...IDENTITY, counter }), ...steps)).match(/[\w-]+$/gm) ?? [];
+
+  test("never give one value twice, in any order and across reboots", () => {
+    const steps = fc.array(fc.constantFrom("a1", "b1", "a1024", "b1023", "a3000", "r"), { maxLength: 8 });
+    const property = fc.property(steps, (list) => {
+      const values = new Set(take(list).map(Number));
+      expect(values.size).toBe(list.reduce((sum, step) => sum + Number(step.slice(1)), 0));
+    });
+    fc.assert(property, { numRuns: 40, examples: [[["a3000", "b1", "r", "a1"]]] });
+  });
+
+  test("one is spent when the other has the last lease", () => {
+    expect(take(["a1", "b1", "a1"], 0xffffff00)).toEqual([`${0xffffff00}`, "counter-spent", `${0xffffff01}`]);
+  });
+
+  test("one is lost when no slot says how far the other has gone", () => {
+    expect(take(["a1", "x", "b1"])).toEqual(["100", "counter-lost"]);
   });
 });
 

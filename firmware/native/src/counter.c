@@ -2,7 +2,8 @@
  *
  * Two slots each hold the highest value that may have been used, then its complement. A lease is written to one and
  * then to the other, and is used only once both have been read back. So whichever slot a power cut tears, or age
- * spoils, the other is whole and no lower than any value given out. */
+ * spoils, the other is whole and no lower than any value given out. Each lease starts above the slots, so
+ * counters that share an EEPROM get different values. */
 #include "sensorseal_layout.h"
 #include "sensorseal_sensor.h"
 
@@ -34,19 +35,24 @@ static int write_slot(const sensorseal_eeprom *eeprom, uint8_t slot, uint32_t va
   return read_slot(eeprom, slot) == value;
 }
 
-static int take_lease(sensorseal_counter *counter) {
-  const sensorseal_eeprom *eeprom = counter->eeprom;
-  const uint32_t limit = counter->used > LAST_VALUE - LEASE ? LAST_VALUE : counter->used + LEASE;
-  /* The slot that vouches for the past is touched last. */
-  const uint8_t trusted =
-      read_slot(eeprom, AT_FIRST_SLOT) > read_slot(eeprom, AT_SECOND_SLOT) ? AT_FIRST_SLOT : AT_SECOND_SLOT;
-  counter->leased = limit;
-  return write_slot(eeprom, AT_FIRST_SLOT + AT_SECOND_SLOT - trusted, limit) && write_slot(eeprom, trusted, limit);
-}
-
 static sensorseal_status state_of(const sensorseal_counter *counter) {
   if (!counter->used) return SENSORSEAL_COUNTER_LOST;
   return counter->used == LAST_VALUE ? SENSORSEAL_COUNTER_SPENT : SENSORSEAL_OK;
+}
+
+/* Returns 0 if the counter is lost. With no whole slot it is, since another counter may have gone further. */
+static int take_lease(sensorseal_counter *counter) {
+  const sensorseal_eeprom *eeprom = counter->eeprom;
+  const uint32_t first = read_slot(eeprom, AT_FIRST_SLOT);
+  const uint32_t second = read_slot(eeprom, AT_SECOND_SLOT);
+  const uint32_t stored = first > second ? first : second;
+  /* The slot that vouches for the past is touched last. */
+  const uint8_t trusted = first > second ? AT_FIRST_SLOT : AT_SECOND_SLOT;
+  if (!stored) return 0;
+  if (stored > counter->used) counter->used = stored;
+  const uint32_t limit = counter->used > LAST_VALUE - LEASE ? LAST_VALUE : counter->used + LEASE;
+  counter->leased = limit;
+  return write_slot(eeprom, AT_FIRST_SLOT + AT_SECOND_SLOT - trusted, limit) && write_slot(eeprom, trusted, limit);
 }
 
 sensorseal_status sensorseal_counter_open(sensorseal_counter *counter, const sensorseal_eeprom *eeprom) {

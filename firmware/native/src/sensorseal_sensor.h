@@ -22,7 +22,8 @@ typedef struct {
 /* Sends one byte. */
 typedef void sensorseal_output(uint8_t byte);
 
-/* The members of these two are private. Keep one for each EEPROM and never copy it: a copy repeats nonces. */
+/* The members of these two are private. Never copy one: a copy repeats nonces. Several may be opened on one EEPROM, as
+ * long as a call on one never interrupts a call on another. */
 typedef struct {
   const sensorseal_eeprom *eeprom;
   uint32_t used;
@@ -52,7 +53,8 @@ SENSORSEAL_CHECKED sensorseal_status sensorseal_uplink_send_readings(sensorseal_
                                                                      size_t length);
 
 /* Makes encrypted BTHome v2 service data, `length` + 9 bytes, from 2 to 15 bytes of objects, under a 16-byte key.
- * `address` is the radio's, in printed order. Take `counter` from sensorseal_counter_next.
+ * `address` is the radio's, in printed order. Take `counter` from sensorseal_counter_next. Provisioning can start
+ * the counter again, so a key that is kept in a sketch must change whenever the EEPROM is provisioned again.
  *   status = sensorseal_bthome_seal(&aes, address, counter, objects, 6, service_data); */
 SENSORSEAL_CHECKED sensorseal_status sensorseal_bthome_seal(const sensorseal_aes *aes, const uint8_t address[6],
                                                             uint32_t counter, const uint8_t *objects, size_t length,
@@ -63,7 +65,7 @@ SENSORSEAL_CHECKED sensorseal_status sensorseal_bthome_seal(const sensorseal_aes
 SENSORSEAL_CHECKED sensorseal_status sensorseal_counter_open(sensorseal_counter *counter,
                                                              const sensorseal_eeprom *eeprom);
 
-/* Gives a value above all that this EEPROM has ever given.
+/* Gives a value above this counter's last, which no counter on this EEPROM has given since it was provisioned.
  *   uint32_t value; status = sensorseal_counter_next(&counter, &value); */
 SENSORSEAL_CHECKED sensorseal_status sensorseal_counter_next(sensorseal_counter *counter, uint32_t *value);
 

@@ -70,14 +70,15 @@ export async function compileAvr({ tables = "ram" }: AvrOptions = {}): Promise<A
 
 /**
  * A program, as Intel HEX, that writes this image to EEPROM: a stock Uno's bootloader cannot. It holds the key.
- * It leaves alone an EEPROM that already has that key, so uploading it again does not rewind the counter.
+ * Uploaded again, it keeps a whole counter, and refuses if the counter is gone and 4 bytes of its key are left. It
+ * cannot tell a new board from one that has lost both, so it must still be used once.
  * @example const hex = await compileAvrProvisioner(eepromImage(identity));
  */
 export async function compileAvrProvisioner(image: Uint8Array): Promise<string> {
   if (image.length !== EEPROM_IMAGE_BYTES) {
     throw new Error(`an EEPROM image is ${EEPROM_IMAGE_BYTES} bytes, not ${image.length}`);
   }
-  const { flash } = await build(["atmega328p/provision.c"]);
+  const { flash } = await build(["atmega328p/provision.c", "src/counter.c"]);
   flash.set(image, flash.indexOf(PLACEHOLDER));
   return toIntelHex(flash);
 }
