@@ -2,12 +2,14 @@
 import {
   closeSync,
   existsSync,
+  fstatSync,
   fsyncSync,
   mkdirSync,
   openSync,
   realpathSync,
   renameSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from "node:fs";
 import { homedir } from "node:os";
@@ -27,11 +29,32 @@ function target(path: string): string {
   return existsSync(path) ? realpathSync(path) : resolve(path);
 }
 
-function syncFolder(folder: string): void {
+function identityOf(file: string | number): string | undefined {
+  try {
+    // Inode numbers can be too long for a double.
+    const { dev, ino } =
+      typeof file === "number" ? fstatSync(file, { bigint: true }) : statSync(file, { bigint: true });
+    return `${dev} ${ino}`;
+  } catch {
+    return undefined; // Whoever opens it will say why it cannot be reached.
+  }
+}
+
+/** Whether two paths or descriptors reach one existing file, by whatever links. */
+export function isSameFile(first: string | number, second: string | number): boolean {
+  const identity = identityOf(first);
+  return identity !== undefined && identity === identityOf(second);
+}
+
+/** Waits until the disk has the folder's new names. */
+export function syncFolder(folder: string): void {
   if (process.platform === "win32") return;
   const descriptor = openSync(folder, "r");
-  fsyncSync(descriptor);
-  closeSync(descriptor);
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 /** Replaces a file whole or not at all, readable by its owner alone, and waits for the disk. */

@@ -1,4 +1,5 @@
 import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { createCipheriv } from "node:crypto";
 import { once } from "node:events";
 import { lstatSync, readdirSync, readFileSync, statSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -17,6 +18,8 @@ const run = (line, cwd, input, env) => cli([...line.split(" "), "--key-file", "k
 const folder = (files) => scratch({ key: K + "\n", ...files });
 const holds = (cwd, name, content) => readFileSync(join(cwd, name)).equals(Buffer.from(content));
 const listing = (cwd) => readdirSync(cwd).sort();
+const inShell = (line, cwd) =>
+  spawnSync("sh", ["-c", `"$0" "$1" ${line} --key-file key`, process.execPath, CLI], { cwd, encoding: "utf8" });
 const haveScript = process.platform === "linux" && !spawnSync("script", ["--version"]).error;
 
 test.for(["raw", "hex", "base64"])(
@@ -161,6 +164,29 @@ test.skipIf(process.platform !== "linux")("a pipe of 400 MB passes through less 
       .map((kilobytes) => kilobytes < 200_000),
   ]).toEqual([0, true, true]);
 });
+
+test.skipIf(process.platform === "win32").for([
+  ["encrypt d --mode cmac -o d --force", "it is the input"],
+  ["encrypt link --mode cmac -o d", "it is the input"],
+  ["encrypt --mode cmac -o link --force < d", "it is the input"],
+  ["encrypt d -o /dev/fd/1 >> key", "it holds the key"],
+])("%s is refused, and loses nothing", ([line, cause]) => {
+  const cwd = folder({ d: "data" });
+  symlinkSync("d", join(cwd, "link"));
+  expect(inShell(line, cwd)).toMatchObject({ status: 1, stderr: expect.stringContaining(cause) });
+  expect([holds(cwd, "d", "data"), holds(cwd, "key", K + "\n")]).toEqual([true, true]);
+});
+
+test.skipIf(process.platform === "win32").for(["/dev/fd/1 --force", "/dev/stdout", "link --force", "log"])(
+  "-o %s is standard output when that is appended to the log",
+  (output) => {
+    const cwd = folder({ data: sample(16), log: "earlier\n" });
+    symlinkSync("log", join(cwd, "link"));
+    expect(inShell(`encrypt data --mode ctr --iv ${IV} --to hex -o ${output} >> log`, cwd).status).toBe(0);
+    const ciphertext = createCipheriv("aes-128-ctr", bytes(K), bytes(IV)).update(sample(16));
+    expect(readFileSync(join(cwd, "log"), "utf8")).toBe(`earlier\n${hex(ciphertext)}\n`);
+  },
+);
 
 describe.skipIf(!haveScript)("on a terminal", () => {
   function onTerminal(line, cwd) {

@@ -1,8 +1,9 @@
 import { Option, type Command } from "commander";
 import { mkdirSync, writeFileSync } from "node:fs";
-import { basename, dirname, extname, join, resolve } from "node:path";
+import { basename, dirname, extname, join } from "node:path";
 import { buildFirmware, type BuildOptions } from "../build/firmware.js";
 import { UsageError } from "../errors.js";
+import { isSameFile } from "../files.js";
 import { progress, say } from "../output/terminal.js";
 import { ALGORITHMS, type Algorithm } from "../signing/algorithms.js";
 import { readPassphrase } from "../signing/passphrase.js";
@@ -18,11 +19,16 @@ interface Flags extends BuildOptions {
   passphraseFile?: string;
 }
 
-function checkFlags(app: string | undefined, { out, sign, algorithm, passphraseFile }: Flags): void {
-  if (!sign && (algorithm || passphraseFile)) throw new UsageError("--algorithm and --passphrase-file go with --sign");
+function refuseInputs(output: string, app: string | undefined, { sign, passphraseFile }: Flags): void {
   for (const [what, file] of Object.entries({ "app itself": app, "signing key": sign, passphrase: passphraseFile })) {
-    if (file && out && resolve(file) === resolve(out)) throw new UsageError(`--out would overwrite the ${what}`);
+    if (file && isSameFile(file, output)) throw new UsageError(`${output} would overwrite the ${what}; change --out`);
   }
+}
+
+function checkFlags(app: string | undefined, flags: Flags): void {
+  const { out, sign, algorithm, passphraseFile } = flags;
+  if (!sign && (algorithm || passphraseFile)) throw new UsageError("--algorithm and --passphrase-file go with --sign");
+  if (out) refuseInputs(out, app, flags);
 }
 
 async function build(app: string | undefined, flags: Flags): Promise<void> {
@@ -38,6 +44,9 @@ async function build(app: string | undefined, flags: Flags): Promise<void> {
   // A signed file has them inside it.
   const files = key ? {} : firmware.files;
   mkdirSync(dirname(out), { recursive: true });
+  // Only now are all the names known, and the folders that they pass through made.
+  for (const path of [out, ...Object.keys(files).map((file) => join(dirname(out), file))])
+    refuseInputs(path, app, flags);
   writeFileSync(out, content);
   for (const [file, bytes] of Object.entries(files)) writeFileSync(join(dirname(out), file), bytes);
   const signed = key ? `, signed by ${fingerprint(key)}` : "";

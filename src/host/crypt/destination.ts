@@ -1,8 +1,9 @@
 // Where the result goes. A file appears whole or not at all.
 import { randomBytes } from "node:crypto";
-import { existsSync, realpathSync, renameSync, rmSync, statSync, type Stats } from "node:fs";
+import { existsSync, fstatSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { isSameFile, syncFolder } from "../files.js";
 import { print } from "../output/terminal.js";
 import { FileError, fileError } from "./file-error.js";
 import type { Chunks } from "./reader.js";
@@ -15,6 +16,9 @@ export interface Destination {
   terminal: boolean;
   write(chunks: Chunks): Promise<void>;
 }
+
+/** Paths or descriptors that the result must not be written over, each under the reason why. */
+export type Kept = Record<string, string | number | undefined>;
 
 /** Removes the draft if the process is told to stop. The result ends the watch. */
 function removeOnSignal(draft: string): () => void {
@@ -38,13 +42,6 @@ async function writeInto(path: string, chunks: Chunks, draft: boolean): Promise<
   }
 }
 
-/** Waits until the disk has the file's new name, where the system allows that, since the input may be deleted next. */
-async function syncName(file: string): Promise<void> {
-  const folder = await open(dirname(file), "r").catch(() => undefined);
-  await folder?.sync().catch(() => {});
-  await folder?.close();
-}
-
 function refuseToReplace(path: string): never {
   throw new FileError(`${path} exists already; add --force to replace it`);
 }
@@ -61,38 +58,44 @@ async function writeWhole(path: string, chunks: Chunks, force: boolean): Promise
     release();
     if (existsSync(draft)) rmSync(draft);
   }
-  await syncName(file);
-}
-
-function isFileAt(stats: Stats, path: string): boolean {
-  const other = statSync(path, { throwIfNoEntry: false });
-  return stats.dev === other?.dev && stats.ino === other.ino;
-}
-
-function existingFile(path: string, force: boolean, keyFile?: string): Stats | undefined {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (stats?.isDirectory()) throw new FileError(`cannot write ${path}: it is a folder`);
-  if (!stats?.isFile()) return stats;
-  if (keyFile !== undefined && isFileAt(stats, keyFile)) throw new FileError(`cannot write ${path}: it holds the key`);
-  return force ? stats : refuseToReplace(path);
-}
-
-/** A file, or standard output for "-". What can be refused is refused now, before any work. */
-export function openDestination(path: string, force: boolean, keyFile?: string): Destination {
-  if (path === "-" || path === "/dev/stdout") {
-    return {
-      atomic: false,
-      terminal: process.stdout.isTTY === true,
-      async write(chunks): Promise<void> {
-        for await (const chunk of chunks) await print(chunk);
-      },
-    };
+  try {
+    syncFolder(dirname(file)); // The input may be deleted next.
+  } catch {
+    // The file is in place, and some folders can be written but not opened or synced.
   }
+}
+
+function refuseKept(output: string | number, name: string, kept: Kept): void {
+  const found = Object.entries(kept).find(([, file]) => file !== undefined && isSameFile(output, file));
+  // A terminal or a socket may well be read and written at once.
+  if (found && (typeof output === "number" ? fstatSync(output) : statSync(output)).isFile()) {
+    throw new FileError(`cannot write ${name}: ${found[0]}`);
+  }
+}
+
+function standardOutput(kept: Kept): Destination {
+  refuseKept(1, "stdout", kept);
+  return {
+    atomic: false,
+    terminal: process.stdout.isTTY === true,
+    async write(chunks): Promise<void> {
+      for await (const chunk of chunks) await print(chunk);
+    },
+  };
+}
+
+/** A file, or standard output for "-" and any path to it. What can be refused is refused now, before any work. */
+export function openDestination(path: string, force: boolean, kept: Kept): Destination {
+  if (path === "-" || path === "/dev/stdout" || isSameFile(path, 1)) return standardOutput(kept);
   function refuse(error: unknown): never {
     throw fileError(`write ${path}`, error);
   }
   try {
-    const atomic = existingFile(path, force, keyFile)?.isFile() ?? true;
+    const existing = statSync(path, { throwIfNoEntry: false });
+    if (existing?.isDirectory()) throw new FileError(`cannot write ${path}: it is a folder`);
+    refuseKept(path, path, kept);
+    if (existing?.isFile() && !force) refuseToReplace(path);
+    const atomic = existing?.isFile() ?? true;
     return {
       atomic,
       terminal: false,

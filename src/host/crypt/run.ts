@@ -1,7 +1,7 @@
 // Joins input, mode and output. Each stage pulls from the one before, so a slow reader holds back the rest.
 import { messageOf, UsageError } from "../errors.js";
 import { progress } from "../output/terminal.js";
-import { openDestination } from "./destination.js";
+import { openDestination, type Kept } from "./destination.js";
 import { FileError } from "./file-error.js";
 import { settingsFrom, type Flags } from "./flags.js";
 import { decoded, encoded } from "./formats.js";
@@ -44,10 +44,18 @@ function resultOf(direction: Direction, source: Source, flags: Flags, settings: 
   return mode[direction](limited(inputOf(direction, source, flags), limit, size), settings);
 }
 
+function keptFiles(direction: Direction, path: string, { keyFile, mode }: Flags): Kept {
+  const kept: Kept = { "it holds the key": keyFile };
+  if (direction === "encrypt" && mode === "cmac") {
+    kept["it is the input, and mode cmac writes only a tag"] = path === "-" ? 0 : path;
+  }
+  return kept;
+}
+
 /** Runs either command. */
 export async function crypt(direction: Direction, path: string, flags: Flags): Promise<void> {
   const settings = settingsFrom(flags);
-  const destination = openDestination(flags.output, flags.force === true, flags.keyFile);
+  const destination = openDestination(flags.output, flags.force === true, keptFiles(direction, path, flags));
   if (direction === "encrypt" && destination.terminal && flags.to === "raw") {
     throw new UsageError("raw bytes would garble the terminal; give --output, --to hex or --to base64");
   }

@@ -1,6 +1,7 @@
-import { createReadStream, fstatSync, openSync, type Stats } from "node:fs";
+import { createReadStream, fstatSync, openSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { isatty } from "node:tty";
+import { isSameFile } from "../files.js";
 import { progress } from "../output/terminal.js";
 import { FileError, fileError } from "./file-error.js";
 import type { Chunks } from "./reader.js";
@@ -39,11 +40,6 @@ async function* read(stream: Readable, name: string, size: number | undefined, s
   }
 }
 
-function isStandardOutput({ dev, ino }: Stats): boolean {
-  const output = fstatSync(1);
-  return output.dev === dev && output.ino === ino;
-}
-
 /** Opens a file, or standard input for "-". */
 export function openSource(path: string, showProgress: boolean): Source {
   const name = path === "-" ? "stdin" : path;
@@ -52,7 +48,7 @@ export function openSource(path: string, showProgress: boolean): Source {
     const stats = fstatSync(fd);
     if (stats.isDirectory()) throw new FileError(`cannot read ${name}: it is a folder`);
     const size = stats.isFile() ? stats.size : undefined;
-    if (stats.isFile() && isStandardOutput(stats)) {
+    if (stats.isFile() && isSameFile(fd, 1)) {
       throw new FileError(`${name} is also the standard output; to replace a file, give --output and --force`);
     }
     const stream = path === "-" ? process.stdin : createReadStream(path, { fd, highWaterMark: CHUNK });
