@@ -82,3 +82,14 @@ test("a plain keyring is imported by name, with its secrets marked as used, and 
   expect(devicesIn(to)).toEqual([{ ...SHED, usedBy: "unknown" }]);
   expect(readFileSync(join(to, "plain.json"), "utf8")).toBe(keyringText([SHED, PORCH]));
 });
+
+test("import names a waiting key that it takes in, and rotate one that it resumes", async () => {
+  const to = scratch({ "plain.json": keyringText([{ ...SHED, nextSecret: "22".repeat(16) }, PORCH]) });
+  const { stderr } = await keys(to, "import plain.json");
+  expect(stderr.match(/^.*waiting.*$/gm)).toEqual([expect.stringMatching(/^shed .*sender knows.*flash --new-key/)]);
+  expect((await keys(to, "import plain.json")).stderr).not.toContain("waiting");
+  expect((await keys(to, "rotate shed")).stderr).toMatch(/^Resuming .*flash --new-key/);
+
+  const fresh = await keys(exporter(), "rotate shed");
+  expect([fresh.code, fresh.stderr]).toEqual([0, expect.not.stringContaining("Resuming")]);
+});

@@ -44,14 +44,19 @@ test.for(["name", "address", "id", "secret"])("a clash of %s stops the import, u
   const devices = [rival, PORCH];
   expect(() => mergeDevices(devices, [SHED])).toThrow(new RegExp(`"shed" has the ${field} of .*--replace`));
   expect(devices).toEqual([rival, PORCH]);
-  expect(mergeDevices(devices, [SHED], true)).toEqual({ added: 1, known: 0, replaced: [rival.name] });
+  expect(mergeDevices(devices, [SHED], true)).toEqual({ added: 1, known: 0, replaced: [rival.name], waiting: [] });
   expect(devices).toEqual([PORCH, shared(SHED)]);
 });
 
 test("a known device keeps our name and board, and gains what we lacked", () => {
   const devices = JSON.parse(JSON.stringify([{ ...SHED, name: "ours", address: undefined, usedBy: "board-1" }]));
   const nextSecret = "33".repeat(16);
-  expect(mergeDevices(devices, [shared({ ...SHED, nextSecret })])).toEqual({ added: 0, known: 1, replaced: [] });
+  expect(mergeDevices(devices, [shared({ ...SHED, nextSecret })])).toEqual({
+    added: 0,
+    known: 1,
+    replaced: [],
+    waiting: [devices[0].name],
+  });
   expect(devices).toEqual([{ ...SHED, name: "ours", usedBy: "board-1", nextSecret }]);
   expect(() => mergeDevices(devices, [{ ...SHED, nextSecret: "44".repeat(16) }])).toThrow(/--replace/);
 });

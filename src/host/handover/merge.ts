@@ -11,6 +11,8 @@ export interface Merged {
   known: number;
   /** The names of the entries that gave way. */
   replaced: string[];
+  /** The names of the entries that gained a waiting key. */
+  waiting: string[];
   /** How many counters moved forward. */
   advanced: number;
 }
@@ -60,11 +62,13 @@ export function mergeDevices(devices: Device[], incoming: Device[], replace?: bo
   const updated = new Map<Device, Device>();
   const rivals = new Map<Device, string>();
   const added: Device[] = [];
+  const waiting: string[] = [];
   for (const theirs of incoming) {
     const twin = touching(theirs).find((ours) => isSame(ours, theirs));
     const device = { ...theirs, ...twin };
     markShared(device);
     for (const rival of touching(device)) if (rival !== twin) rivals.set(rival, clashText(device, rival));
+    if (device.nextSecret && !twin?.nextSecret) waiting.push(device.name);
     if (twin) updated.set(twin, device);
     else added.push(device);
   }
@@ -74,7 +78,8 @@ export function mergeDevices(devices: Device[], incoming: Device[], replace?: bo
   if (rivals.size && !replace) throw clashError([...rivals.values()]);
   const kept = devices.splice(0).filter((device) => !rivals.has(device));
   for (const device of [...kept, ...added]) devices.push(updated.get(device) ?? device);
-  return { added: added.length, known: updated.size, replaced: [...rivals.keys()].map(({ name }) => name) };
+  const replaced = [...rivals.keys()].map(({ name }) => name);
+  return { added: added.length, known: updated.size, replaced, waiting };
 }
 
 /** Moves counters forward, never back, and gives how many moved. */

@@ -46,8 +46,14 @@ async function readParcel(path: string, { privateKey, passphraseFile, check }: F
 async function importKeys(path: string, names: string[], flags: Flags): Promise<void> {
   const { devices, seen } = await readParcel(path, flags);
   const parcel = parcelOf(chooseDevices(devices, names, path), new Map(Object.entries(seen)));
-  const { added, known, replaced, advanced } = await importParcel(parcel, flags);
+  const { added, known, replaced, waiting, advanced } = await importParcel(parcel, flags);
   for (const name of replaced) say(`Forgot the earlier entry ${printable(name)}.`);
+  for (const name of waiting) {
+    say(
+      `${printable(name)} came with a waiting key, which the sender knows and the next rotation or flash will use. ` +
+        "For a key that is yours alone, run flash --new-key.",
+    );
+  }
   say(`Added ${counted(added, "device")} (${known} known already) and moved ${counted(advanced, "counter")} forward.`);
 }
 

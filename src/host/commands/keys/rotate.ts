@@ -9,17 +9,24 @@ interface Flags extends ExchangeFlags {
   keyring: string;
 }
 
-/** The new secret is on disk, beside the old, before any board can hear of it. An unfinished rotation is taken up again. */
-function begin(devices: Device[], name: string): Device {
+/** The new secret is on disk, beside the old, before any board can hear of it. An unfinished rotation is resumed. */
+function begin(devices: Device[], name: string): { device: Device; resumed: boolean } {
   const device = findDevice(devices, name);
   currentKeys(device);
+  const resumed = device.nextSecret !== undefined;
   device.nextSecret ??= newSecret();
-  return device;
+  return { device, resumed };
 }
 
 async function rotate(name: string, flags: Flags): Promise<void> {
   if (portCount(flags)) checkOnePort(flags);
-  const device = await updateKeyring(flags.keyring, (devices) => begin(devices, name));
+  const { device, resumed } = await updateKeyring(flags.keyring, (devices) => begin(devices, name));
+  if (resumed) {
+    say(
+      `Resuming with the key that was already waiting for ${name}. If it was exported or imported, ` +
+        "the other side knows it; for a key that is yours alone, run flash --new-key.",
+    );
+  }
   if (!portCount(flags)) return say(`${name} has a new key waiting. Flash the board, or run this again with its port.`);
   if (!(await exchange(device, flags, (link, done) => link.rekey(currentKeys(rotated(device)), done)))) {
     throw new Error(
