@@ -86,6 +86,7 @@ export async function realBench(engine = "espruino") {
     folder,
     reboot,
     console,
+    crashed: () => child.signalCode === "SIGSEGV",
     port: await serve(console),
     link: ["--serial", join(folder, "uart")],
     adverts: () =>

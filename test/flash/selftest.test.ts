@@ -37,10 +37,14 @@ test.skipIf(!hasEngine("espruino-arm"))(
   "the suite fits a Puck.js's memory in real Espruino on ARM",
   { timeout: 400_000 },
   async () => {
-    const { port, folder } = await realBench("espruino-arm");
+    const { port, folder, crashed, reboot } = await realBench("espruino-arm");
     const flash = () => readFileSync(join(folder, "espruino.flash"));
     const before = flash();
-    const { code, stderr, lines } = await cli(["selftest", "--port", port, "--backend", "thumb", "--json"]);
+    const run = () => cli(["selftest", "--port", port, "--backend", "thumb", "--json"]);
+  let result = await run();
+  // The Linux build fills its input queue from a thread, with no lock, and a long burst of any text can crash it.
+  for (let tries = 0; tries < 2 && crashed(); tries++) result = await reboot().then(run);
+  const { code, stderr, lines } = result;
     expect(code, stderr).toBe(0);
     const [report] = lines;
     expect([passed(report), failed(report), report.groups[0].backend]).toEqual([VECTORS, [], "thumb"]);
