@@ -41,10 +41,10 @@ test.skipIf(!hasEngine("espruino-arm"))(
     const flash = () => readFileSync(join(folder, "espruino.flash"));
     const before = flash();
     const run = () => cli(["selftest", "--port", port, "--backend", "thumb", "--json"]);
-  let result = await run();
-  // The Linux build fills its input queue from a thread, with no lock, and a long burst of any text can crash it.
-  for (let tries = 0; tries < 2 && crashed(); tries++) result = await reboot().then(run);
-  const { code, stderr, lines } = result;
+    let result = await run();
+    // The Linux build fills its input queue from a thread, with no lock, and a long burst of any text can crash it.
+    for (let tries = 0; tries < 2 && crashed(); tries++) result = await reboot().then(run);
+    const { code, stderr, lines } = result;
     expect(code, stderr).toBe(0);
     const [report] = lines;
     expect([passed(report), failed(report), report.groups[0].backend]).toEqual([VECTORS, [], "thumb"]);
