@@ -44,7 +44,7 @@ function checkSealer(): void {
  */
 export function startBeacon(options: BeaconOptions, dispersal?: Dispersal): Beacon {
   // The bundler drops each branch on `dispersal` from an app that passes none.
-  const radio: Pick<DispersingRadio, "advertise"> = dispersal ? dispersal.radio(reporting) : espruinoAdvertiser();
+  const radio: Pick<DispersingRadio, "advertise"> = dispersal ? dispersal.radio_(reporting) : espruinoAdvertiser();
   const read = options.read;
   let build: Build | undefined;
 
@@ -55,7 +55,7 @@ export function startBeacon(options: BeaconOptions, dispersal?: Dispersal): Beac
       lastKey(store.read(ADVERT_KEY_FILE), ADVERT_KEY_SLOT) || fail("no-key", "the board has no key; flash it");
     const info = VERSION_2 | ENCRYPTED | (read ? 0 : ON_EVENTS);
     return dispersal
-      ? (radio as DispersingRadio).builder(key, info, createCounter(store), options.name)
+      ? (radio as DispersingRadio).builder_(key, info, createCounter(store), options.name)
       : advertBuilder(createSealer(key), (radio as Advertiser).address(), info, createCounter(store), options.name);
   }
 

@@ -15,12 +15,12 @@ export interface DispersalOptions {
 /** What `dispersal` gives. Only `startBeacon` looks inside. */
 export interface Dispersal {
   /** Stands in for the radio. Errors in adverts that go out later are left to `guard`. */
-  radio(guard: (task: () => void) => void): DispersingRadio;
+  radio_(guard: (task: () => void) => void): DispersingRadio;
 }
 
 export interface DispersingRadio {
   advertise(item: Burst | Uint8Array): void;
-  builder(key: Uint8Array, info: number, nextCounter: () => number, name?: string): (objects: number[]) => Burst;
+  builder_(key: Uint8Array, info: number, nextCounter: () => number, name?: string): (objects: number[]) => Burst;
 }
 
 function dispersingRadio(guard: (task: () => void) => void, spare?: number): DispersingRadio {
@@ -28,7 +28,7 @@ function dispersingRadio(guard: (task: () => void) => void, spare?: number): Dis
   const schedule = createSchedule(radio.advertise, systemClock, guard);
   return {
     advertise: schedule.add,
-    builder(key, info, nextCounter, name): (objects: number[]) => Burst {
+    builder_(key, info, nextCounter, name): (objects: number[]) => Burst {
       // On some back ends this is other code than the sealer, which the beacon has checked.
       checkKnownAnswer(ccmSeal(aes(new Uint8Array(16)), new Uint8Array(13), new Uint8Array(1), 4));
       const cipher = aes(key);
@@ -50,5 +50,5 @@ function dispersingRadio(guard: (task: () => void) => void, spare?: number): Dis
  */
 export function dispersal(options?: DispersalOptions): Dispersal {
   // Nothing here may throw: the beacon has not yet closed the board to connections.
-  return { radio: (guard) => dispersingRadio(guard, options ? options.spare : undefined) };
+  return { radio_: (guard) => dispersingRadio(guard, options ? options.spare : undefined) };
 }

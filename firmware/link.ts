@@ -3,6 +3,7 @@ import type { ByteStream } from "../src/hal/interfaces.js";
 import { log, systemClock } from "../src/hal/timers.js";
 import { faultCode, FAULT_PREFIX } from "../src/transport/fault.js";
 import { createBoardLink } from "../src/transport/link/board.js";
+import type { LinkStats } from "../src/transport/link/channel.js";
 import type { Link } from "../src/transport/link/outbox.js";
 import { encodeReadings } from "../src/transport/link/readings.js";
 import { textBytes } from "../src/transport/words.js";
@@ -18,12 +19,17 @@ export interface LinkOptions extends Sampling {
   stream?: ByteStream;
 }
 
+let started: boolean | undefined;
+
 /**
  * Sends readings over the two-way link and takes commands. When it cannot, it says why on the stream; if that is at
- * boot, it also throws.
+ * boot, `send` always gives false. An app has one link.
  * @example const link = startLink({ read: () => [bthome.temperature(E.getTemperature())], onCommand });
  */
 export function startLink(options: LinkOptions): Link {
+  // Each link remembers its own last command, so one recorded on the first could run again on a second.
+  if (started) fail("started", "an app can start only one link");
+  started = true;
   const stream = options.stream || createStream();
   const read = options.read;
 
@@ -56,6 +62,7 @@ export function startLink(options: LinkOptions): Link {
   } catch (error) {
     // Again and again, since whoever listens may not be there yet.
     repeat(10, () => report(error));
-    throw error;
+    // Not thrown: Kaluma would stop the program, and the reports with it.
+    return { send: () => false, stats: {} as LinkStats };
   }
 }

@@ -133,7 +133,14 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     runtime.furnish(fresh);
     Object.assign(fresh.globals, options.globals);
     const code = runBootCode && runtime.bootCode();
-    if (code) fresh.enter(() => fresh.evaluate(code));
+    if (!code) return;
+    let finished = false;
+    fresh.enter(() => {
+      fresh.evaluate(code);
+      finished = true;
+    });
+    // Kaluma answers an error at the top level by starting again without the program.
+    if (!finished && fresh.alive && firmware.board.runtime === "kaluma") start(false);
   }
 
   function powerOn(runBootCode: boolean): void {

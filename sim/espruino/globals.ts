@@ -26,6 +26,7 @@ export function espruinoGlobals(sandbox: Sandbox, hardware: Hardware, storage: S
 
   return {
     require,
+    ...Object.fromEntries(Array.from({ length: 48 }, (_, pin) => [`D${pin}`, pin])),
     ...serialGlobals(sandbox, hardware),
     ...(profile.transports.includes("advert") && bleGlobals(sandbox, hardware)),
     ...(builtin && { AES: builtin }),
@@ -33,7 +34,7 @@ export function espruinoGlobals(sandbox: Sandbox, hardware: Hardware, storage: S
       ...native,
       toUint8Array: (data: string) => new sandbox.realm.Uint8Array(toBytes(data)),
       setConsole: (_: unknown, options?: { force?: boolean }) => void (bluetooth.consoleOpen = !options?.force),
-      getTemperature: () => sensors.temperature,
+      getTemperature: () => (profile.name === "ESP32" ? sensors.temperature * 1.8 + 32 : sensors.temperature),
       getBattery: () => Math.round(Math.max(0, Math.min(100, (sensors.voltage - 2.2) * 125))),
     },
     process: { env: { BOARD: profile.name, VERSION: "2v29", STORAGE: profile.storage } },

@@ -14,16 +14,21 @@ function serialObject(
   port: Port,
   isConsole: () => boolean,
   send: (bytes: Buffer) => void,
+  needsPins = false,
 ): object {
+  let connected = !needsPins;
   const listeners: ((data: string) => void)[] = [];
   port.receive = (bytes): void => {
     if (!sandbox.alive) return;
     if (isConsole()) return hardware.log(`console: took ${bytes.length} received bytes as code`);
+    if (!connected) return;
     for (const listener of listeners) sandbox.enter(() => listener(Buffer.from(bytes).toString("latin1")));
   };
-  const write = sandbox.whileAlive((data: string | Uint8Array) => send(toBytes(data)));
+  const write = sandbox.whileAlive((data: string | Uint8Array) => void (connected && send(toBytes(data))));
   return {
-    setup: (): void => undefined,
+    // An nRF52 has no default pins. Without them the port stays dead, and nothing is thrown.
+    setup: (_: number, pins?: { tx?: unknown; rx?: unknown }) =>
+      void (connected = !needsPins || (pins?.tx !== undefined && pins.rx !== undefined)),
     write,
     print: write,
     on: (event: string, listener: (data: string) => void) => event === "data" && listeners.push(listener),
@@ -34,9 +39,9 @@ function serialObject(
 export function serialGlobals(sandbox: Sandbox, hardware: Hardware): object {
   const { uart, bluetooth } = hardware;
   const name = hardware.profile.console === "Serial1" ? "Serial2" : "Serial1";
-  return {
-    [name]: serialObject(sandbox, hardware, uart, () => name === "Serial1" && bluetooth.consoleOpen, uart.send),
-  };
+  const isConsole = (): boolean => name === "Serial1" && bluetooth.consoleOpen;
+  const nordic = hardware.profile.transports.includes("ble-uart");
+  return { [name]: serialObject(sandbox, hardware, uart, isConsole, uart.send, nordic) };
 }
 
 export function bleGlobals(sandbox: Sandbox, hardware: Hardware): object {

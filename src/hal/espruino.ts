@@ -48,13 +48,17 @@ function readFile(name: string): Uint8Array | undefined {
   return file ? new Uint8Array(E.toArrayBuffer(file)) : undefined;
 }
 
+/** A RAM image from `save()` would rewind the counter at every boot. */
+export function disableSave(): void {
+  global.save = 0;
+}
+
 /**
- * Espruino's Storage. It also disables `save()`, whose RAM image would rewind the counter at every boot.
+ * Espruino's Storage.
  * @example const store = espruinoStore();
  */
 export function espruinoStore(): Store {
   const storage = require("Storage");
-  global.save = 0;
   return { read: readFile, write: storage.write, erase: storage.erase, list: storage.list };
 }
 
@@ -94,7 +98,8 @@ function streamOf(port: EspruinoSerial): ByteStream {
 }
 
 /**
- * A UART, at 9600 baud unless told otherwise. `options` go to `Serial.setup`. It must not be the console.
+ * A UART, at 9600 baud unless told otherwise. `options` go to `Serial.setup`; on an nRF52 they must name
+ * `tx` and `rx`. It must not be the console.
  * @example startLink({ stream: espruinoSerial(Serial1, 115200, { tx: D28, rx: D29 }) });
  */
 export function espruinoSerial(port: EspruinoSerial, baud?: number, options?: object): ByteStream {
@@ -102,8 +107,8 @@ export function espruinoSerial(port: EspruinoSerial, baud?: number, options?: ob
   return streamOf(port);
 }
 
-export function firstSerial(): ByteStream {
-  return espruinoSerial(Serial1);
+export function firstSerial(pins?: object): ByteStream {
+  return espruinoSerial(Serial1, 9600, pins);
 }
 
 export function secondSerial(): ByteStream {
@@ -119,6 +124,11 @@ export function bleUart(): ByteStream {
 
 export function chipTemperature(): number {
   return E.getTemperature();
+}
+
+/** On an ESP32, Espruino hands on the sensor's own reading, which is in Fahrenheit. */
+export function esp32Temperature(): number {
+  return (E.getTemperature() - 32) / 1.8;
 }
 
 export function supplyVoltage(): number {

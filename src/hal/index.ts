@@ -1,4 +1,4 @@
 export { espruinoSerial, espruinoStore, flashTables, type EspruinoSerial } from "./espruino.js";
-export type { Advertiser, ByteStream, Clock, Store } from "./interfaces.js";
+export type { ByteStream, Clock, Store } from "./interfaces.js";
 export { kalumaStore, kalumaUart } from "./kaluma.js";
 export { systemClock } from "./timers.js";

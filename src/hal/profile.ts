@@ -24,6 +24,8 @@ export interface BoardProfile {
   backends: Backend[];
   /** The default first. */
   transports: Transport[];
+  /** Serial1's pins, on boards where `setup` has none by default and silently does nothing without them. */
+  uartPins?: { tx: string; rx: string };
   /** Where the console is forced: nowhere, or a wired port on boards that have no button to get back in by. */
   console: string | null;
 }

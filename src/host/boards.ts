@@ -20,7 +20,7 @@ function nordic(
     page: 4 * KB,
     mapped: true,
     backends: ["thumb", "portable", "fast"],
-    transports: ["advert", "ble-uart", "uart"],
+    transports: ["advert", "ble-uart"],
     console: null,
     ...more,
   };
@@ -36,22 +36,25 @@ function wired(
   return nordic(name, title, variables, storage, { transports: ["uart"], console: "USB", ...more });
 }
 
+function uartOn(tx: string, rx: string): Partial<BoardProfile> {
+  return { transports: ["advert", "ble-uart", "uart"], uartPins: { tx, rx } };
+}
+
 const WITH_ECB: Partial<BoardProfile> = { builtin: "ecb", backends: ["thumb", "builtin", "portable", "fast"] };
 
 export const BOARDS: BoardProfile[] = [
-  nordic("PUCKJS", "Puck.js", 2630, 40 * KB, WITH_ECB),
-  nordic("BANGLEJS", "Bangle.js", 2584, 4096 * KB, { mapped: false, transports: ["advert", "ble-uart"] }),
+  nordic("PUCKJS", "Puck.js", 2630, 40 * KB, { ...WITH_ECB, ...uartOn("D28", "D29") }),
+  nordic("BANGLEJS", "Bangle.js", 2584, 4096 * KB, { mapped: false }),
   nordic("BANGLEJS2", "Bangle.js 2", 12000, 8192 * KB, {
     ...WITH_ECB,
     builtin: "ccm",
     mapped: false,
-    transports: ["advert", "ble-uart"],
   }),
-  nordic("PIXLJS", "Pixl.js", 2950, 36 * KB),
-  nordic("MDBT42Q", "MDBT42Q", 2950, 40 * KB),
+  nordic("PIXLJS", "Pixl.js", 2950, 36 * KB, uartOn("D1", "D0")),
+  nordic("MDBT42Q", "MDBT42Q", 2950, 40 * KB, uartOn("D6", "D8")),
   nordic("JOLTJS", "Jolt.js", 12000, 400 * KB),
-  nordic("RUUVITAG", "RuuviTag", 2250, 40 * KB),
-  nordic("MICROBIT2", "micro:bit v2", 6000, 40 * KB),
+  nordic("RUUVITAG", "RuuviTag", 2250, 40 * KB, uartOn("D4", "D5")),
+  nordic("MICROBIT2", "micro:bit v2", 6000, 40 * KB, uartOn("H1", "H0")),
   wired("PICO_R1_3", "Espruino Pico", 5100, 48 * KB, { ...WITH_ECB, page: 16 * KB }),
   wired("ESPRUINOWIFI", "Espruino WiFi", 8190, 64 * KB, { ...WITH_ECB, page: 64 * KB }),
   wired("RP2040_PICO", "Raspberry Pi Pico with Espruino", 12000, 256 * KB),

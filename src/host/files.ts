@@ -91,6 +91,7 @@ export function parseVersioned(text: string, path: string, format: string): Reco
     throw damaged(path, "it is not whole JSON");
   }
   if (parsed?.format !== format) throw damaged(path, `it is not a ${format} file`);
+  if (typeof parsed.version !== "number") throw damaged(path, "its version is not a number");
   if (parsed.version !== 1) {
     throw new Error(`${path} has format version ${Number(parsed.version)}, and this sensorseal reads 1; upgrade it`);
   }

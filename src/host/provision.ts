@@ -22,6 +22,8 @@ const COUNTER_FILE_SIZE = 1024;
  */
 export function deriveKeys(secret: Uint8Array, device = 1, keyId = 0): DeviceKeys {
   if (secret?.length !== 16 || !(secret instanceof Uint8Array)) throw new Error("a device's secret is 16 bytes");
+  if (device !== (device & 0xffffff) || keyId !== (keyId & 7))
+    throw new Error("a device id has 24 bits, and a key id 3");
   const derive = (label: string): Uint8Array => new Uint8Array(hkdfSync("sha256", secret, "", label, 16));
   return {
     device,

@@ -16,6 +16,8 @@ interface Position {
   /** The lowest counter that has not been leased out. */
   next_: number;
   name_: string;
+  /** Every counter file, whole or not. */
+  names_: string[];
   /** Of the next slot, and of the whole file. */
   offset_: number;
   size_: number;
@@ -37,7 +39,8 @@ export function counterNames(store: Pick<Store, "list">): string[] {
 /** The furthest position in any whole counter file. */
 export function findPosition(store: Pick<Store, "list" | "read">): Position {
   let best = { next_: 0 } as Position;
-  counterNames(store).forEach((name) => {
+  const names = counterNames(store);
+  names.forEach((name) => {
     const file = store.read(name);
     const words = file && file.length > 16 ? new Int32Array(file.buffer, file.byteOffset, file.length >> 2) : [];
     let end = words.length - 2;
@@ -51,7 +54,7 @@ export function findPosition(store: Pick<Store, "list" | "read">): Position {
       // A torn slot is not blank, so it counts as spent.
       while (end > 2 && words[end - 1] == -1) end--;
       const next = (base >>> 0) + (end - 2) * LEASE;
-      if (next > best.next_) best = { next_: next, name_: name, offset_: end * 4, size_: file!.length };
+      if (next > best.next_) best = { next_: next, name_: name, names_: names, offset_: end * 4, size_: file!.length };
     }
   });
   return best;
@@ -64,8 +67,8 @@ function takeLease(store: Store, atLeast: number): number {
     if (!good) fail("flash", "the counter did not read back as it was written; the flash is worn, or the battery low");
   }
 
-  const position = findPosition(store);
-  const names = counterNames(store);
+  let position = findPosition(store);
+  const names = position.names_;
   let start = position.next_;
   let name = position.name_;
   let offset = position.offset_;
@@ -84,7 +87,8 @@ function takeLease(store: Store, atLeast: number): number {
   // Older files must be gone before a lease is used, or losing the newest would bring their counters back.
   names.forEach((other) => other == name || store.erase(other));
   store.write(name, wordBytes([0]), offset);
-  checkFlash(findPosition(store).next_ == start + LEASE && counterNames(store).length == 1);
+  position = findPosition(store);
+  checkFlash(position.next_ == start + LEASE && position.names_.length == 1);
   return start;
 }
 

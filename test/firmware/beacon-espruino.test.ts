@@ -39,6 +39,13 @@ for (const engine of ["espruino", "espruino-arm"]) {
       expect([Buffer.from(bytes(fault)).toString("latin1", 5), rest]).toEqual(["sensorseal: counter-lost", []]);
     });
 
+    test("says that it has no key", async () => {
+      const { boot } = await realBoard(engine, await buildApp(CLIMATE_APP, { backend: best }), {}, RECORDING);
+      expect((await boot("report(sent)")).map((advert) => Buffer.from(bytes(advert)).toString("latin1", 5))).toEqual([
+        "sensorseal: no-key",
+      ]);
+    });
+
     test("passes 2^31, stops after 2^32 - 1, and cannot be saved", async () => {
       const firmware = await buildApp(CLIMATE_APP, { backend: best });
       for (const counter of [0x7fffffff, 0xfffffffe]) {

@@ -52,6 +52,18 @@ describe("the ready link firmware, in the simulator", () => {
     expect(accepted().length).toBeGreaterThanOrEqual(8);
   });
 
+  test("a second link is refused, and an nRF52's UART needs its pins", async () => {
+    const app = `import { startLink } from "sensorseal/firmware"; import { espruinoSerial } from "sensorseal/hal";
+      startLink({ stream: espruinoSerial(Serial1) }).send(new Uint8Array(1)); startLink({});`;
+    const firmware = await buildApp(app, { transport: "uart" });
+    const board = createBoard({ firmware, files: provision(firmware, KEYS) });
+    const heard = [];
+    board.uart.onData((bytes) => heard.push(bytes));
+    board.powerOn();
+    board.clock.advance(5000);
+    expect([heard, board.log]).toEqual([[], ["Uncaught Error: started"]]);
+  });
+
   test("with the console left open, received bytes would be run as code", async () => {
     const { board, clock, link } = await start({ board: "PUCKJS", transport: "uart", openConsole: true });
     link.hello();

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { engineCommand, resultIn, runScript } from "../../sim/engines.js";
 import { BOARDS, findBoard } from "../../src/host/boards.js";
 import { checkForEspruino } from "../../src/host/build/espruino-check.js";
-import { hoist } from "../../src/host/build/hoist.js";
+import { mendForEspruino } from "../../src/host/build/espruino-mend.js";
 import { buildFirmware } from "../../src/host/index.js";
 import { cli } from "../support/cli.js";
 import { buildApp, CLIMATE_APP } from "../support/firmware.js";
@@ -19,6 +19,7 @@ describe("the check for what Espruino would misread", () => {
     ["!function(){x=1}();var x", /before its declaration/],
     ["a:for(;;)break a", /labels/],
     ["switch(1){default:case 1:}", /follow the default/],
+    ["function f(){return}", /no semicolon/],
     ["var of=1", /"of"/],
     ["2**3", /not ES5/],
     ["var f=function(a=1){}", /not ES5/],
@@ -39,8 +40,9 @@ test.for([
   ["f();function f(){g();function g(){}}", "function f(){function g(){}g();}f();"],
   ['function f(){"ram";x=1;var x}', 'function f(){"ram";var x;x=1;var x}'],
   ["function f(){x=1}f();var x", "var x;function f(){x=1}f();var x"],
+  ["f(function(){if(x){return}return})", "f(function(){if(x){return}return;})"],
   ["function f(){x=1}var x;f()", "function f(){x=1}var x;f()"],
-])("hoisting turns %s into %s", ([code, expected]) => expect(hoist(code)).toBe(expected));
+])("mending turns %s into %s", ([code, expected]) => expect(mendForEspruino(code)).toBe(expected));
 
 test.skipIf(!engineCommand("espruino"))(
   "an app that leans on hoisting and newer syntax runs in real Espruino",
@@ -108,6 +110,7 @@ describe("refusals", () => {
   ])("%o", ([options, message]) => expect(buildFirmware(options)).rejects.toThrow(message));
 
   test.for([
+    [Buffer.from('print("25 °C");', "latin1"), /save it as UTF-8/],
     ["let x = ;", /app.ts:1/],
     ['import "left-pad";', /imports "left-pad"/],
     ['import { nothing } from "sensorseal/firmware"; nothing();', /"nothing" is not exported/],

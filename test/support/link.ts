@@ -41,7 +41,15 @@ const reused = [];
 afterEach(() => expect(reused.splice(0), "nonces used twice").toEqual([]));
 
 /** Both ends of the link as libraries, on a faulty wire, each of which can be restarted. */
-export function linkRig({ seed = 1, faults = {}, chunk = 64, keys = KEYS, slots = 20011, flashSize = 16384 } = {}) {
+export function linkRig({
+  seed = 1,
+  faults = {},
+  chunk = 64,
+  keys = KEYS,
+  slots = 20011,
+  flashSize = 16384,
+  random,
+} = {}) {
   const clock = createClock();
   const next = createRandom(seed + 1);
   const flash = simulatedStore(
@@ -99,7 +107,7 @@ export function linkRig({ seed = 1, faults = {}, chunk = 64, keys = KEYS, slots 
       createHostLink({
         stream: { write: (bytes) => wire.write(tapped("down", bytes)), onData: wire.onData },
         clock,
-        random: (length) => Uint8Array.from({ length }, () => next() * 256),
+        random: random ?? ((length) => Uint8Array.from({ length }, () => next() * 256)),
         keysFor: (device, keyId) => rig.known.find((known) => known.device === device && known.keyId === keyId),
         lastCounter: () => rig.last,
         onMessage: (message) => rig.onMessage(message) !== false && ((rig.last = message.counter), true),

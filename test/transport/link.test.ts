@@ -254,6 +254,15 @@ describe("key rotation", () => {
     );
   });
 
+  test("keys with the board's present key id, or meant for another board, are refused", () => {
+    for (const keys of [nextKeys(8), { ...nextKeys(1), device: 7 }]) {
+      const rig = used();
+      expect(rotate(rig, keys)).toBe(false);
+      rig.known = [KEYS];
+      expectWorking(rig);
+    }
+  });
+
   test("the old key is dead afterwards, and a full key file keeps the last key", () => {
     const rig = used();
     for (let step = 1; step < 32; step++) expect(rotate(rig, nextKeys(step))).toBe(true);

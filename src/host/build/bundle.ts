@@ -2,10 +2,10 @@ import { statSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { rollup, type Plugin } from "rollup";
 import { minify } from "terser";
-import { decodeText, readSmallFile } from "../input/text.js";
+import { readTextFile } from "../input/text.js";
 import { isOwnModule, ownModule } from "../package.js";
 import { checkForEspruino } from "./espruino-check.js";
-import { hoist } from "./hoist.js";
+import { mendForEspruino } from "./espruino-mend.js";
 import { lowerToEs5, stripTypes } from "./lower.js";
 import { aliasByteArray, dropHostArguments, internalNames } from "./shrink.js";
 
@@ -48,7 +48,7 @@ function resolver(replace: Record<string, string>): Plugin {
           : `${source} does not exist`,
       );
     },
-    load: (id) => replace[id] ?? decodeText(readSmallFile(id, LARGEST_SOURCE)),
+    load: (id) => replace[id] ?? readTextFile(id, LARGEST_SOURCE),
   };
 }
 
@@ -78,9 +78,9 @@ export async function bundle({ input, kind, replace = {}, espruino = true }: Bun
   const es5 = aliasByteArray(lowerToEs5(output[0].code));
   const code = await shrink(kind === "module" ? es5 : `(function(){${es5}\n})()`, internalNames(ownCode, es5));
   if (!espruino) return code;
-  const hoisted = hoist(code);
-  checkForEspruino(hoisted);
-  return hoisted;
+  const mended = mendForEspruino(code);
+  checkForEspruino(mended);
+  return mended;
 }
 
 async function shrink(code: string, names: Map<string, string>): Promise<string> {

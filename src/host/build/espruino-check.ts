@@ -27,7 +27,13 @@ function nameProblem(name: Identifier, path: AnyNode[], scopes: Map<AnyNode, Dec
   return early ? `"${name.name}" is used before its declaration, and nothing is hoisted` : undefined;
 }
 
-function syntaxProblem(node: AnyNode): string | undefined {
+/** Espruino keeps a function's body without its brace, and then finds nothing after such a `return`. */
+export function endsInBareReturn(node: AnyNode, code: string): boolean {
+  return "params" in node && /\breturn\}$/.test(code.slice(Math.max(node.start, node.end - 8), node.end));
+}
+
+function syntaxProblem(node: AnyNode, code: string): string | undefined {
+  if (endsInBareReturn(node, code)) return "a function cannot end in a return with no semicolon";
   if (node.type === "LabeledStatement") return "it has no labels";
   if (node.type === "Literal" && typeof node.value === "string" && /[\u0100-\uffff]/.test(node.value)) {
     return "its strings hold bytes, so text must stay within Latin-1";
@@ -69,7 +75,8 @@ export function checkForEspruino(code: string): void {
   const scopes = findDeclarations(program);
   fullAncestor(program, (found, _, path) => {
     const node = found as AnyNode;
-    const problem = node.type === "Identifier" ? nameProblem(node, path as AnyNode[], scopes) : syntaxProblem(node);
+    const problem =
+      node.type === "Identifier" ? nameProblem(node, path as AnyNode[], scopes) : syntaxProblem(node, code);
     if (problem) refuse(problem, node.start);
   });
 }

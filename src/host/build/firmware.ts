@@ -8,7 +8,7 @@ import { findBoard } from "../boards.js";
 import { ownModule } from "../package.js";
 import { chooseTarget, chooseTransport, type Choices } from "./choose.js";
 import { checkRoom } from "./room.js";
-import { from, targetModules, type Target } from "./target.js";
+import { prologue, targetModules, type Target } from "./target.js";
 
 export interface BuildOptions extends Choices {
   /** A name from the board table, such as "PUCKJS". */
@@ -37,16 +37,15 @@ async function buildAvr(board: BoardProfile, options: BuildOptions): Promise<Fir
   return { board, transport, code: hex, files: {}, needs: { bindKey: false, linkKeys: true }, size: flashBytes };
 }
 
-async function bundleApp(app: string, target: Target, lock: boolean): Promise<string> {
+async function bundleApp(app: string, target: Target, openConsole?: boolean): Promise<string> {
   // Loaded late: the compiler takes a second to start, and receivers never need it.
   const { bundle } = await import("./bundle.js");
   const entry = ownModule("firmware/target/entry");
-  const locker = ownModule("firmware/target/lock");
+  const first = ownModule("firmware/target/prologue");
   const replace = {
     ...targetModules(target),
-    // The lock runs before anything that could throw.
-    [entry]: `${lock ? `import ${JSON.stringify(locker)};` : ""} import ${JSON.stringify(app)};`,
-    [locker]: `import { forceConsole } ${from("src/hal/espruino")} forceConsole(${JSON.stringify(target.board.console)});`,
+    [entry]: `import ${JSON.stringify(first)}; import ${JSON.stringify(app)};`,
+    [first]: prologue(target, openConsole),
   };
   return bundle({ input: entry, kind: "program", replace, espruino: target.board.runtime === "espruino" });
 }
@@ -60,8 +59,7 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
   if (board.runtime === "avr") return buildAvr(board, options);
   const target = chooseTarget(board, options);
   const ready = ownModule(target.transport === "advert" ? "firmware/apps/beacon" : "firmware/apps/link");
-  const lock = board.runtime === "espruino" && !options.openConsole;
-  const code = await bundleApp(options.app ? resolve(options.app) : ready, target, lock);
+  const code = await bundleApp(options.app ? resolve(options.app) : ready, target, options.openConsole);
 
   const needs = { bindKey: code.includes(`"${ADVERT_KEY_FILE}"`), linkKeys: code.includes(`"${LINK_KEY_FILE}"`) };
   if (needs.bindKey) chooseTransport(board, "advert");

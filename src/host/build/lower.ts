@@ -6,11 +6,11 @@ const stripped = new Map<string, string>();
 
 /** Turns one file into plain JavaScript, or says where its syntax is wrong. Types are not checked. */
 export function stripTypes(source: string, file: string): string {
-  if (!/\.m?ts$/.test(file)) return source;
+  if (!/\.m?ts$/i.test(file)) return source;
   const known = stripped.get(source);
   if (known !== undefined) return known;
   const { outputText, diagnostics = [] } = ts.transpileModule(source, {
-    fileName: file,
+    fileName: file.toLowerCase(),
     reportDiagnostics: true,
     compilerOptions: { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext },
   });

@@ -18,8 +18,17 @@ function runtime({ board, transport }: Target): string {
     return `export { chipTemperature, kalumaStore as createStore, kalumaUart as createStream } ${from("src/hal/kaluma")}`;
   }
   const ble = transport !== "uart" && board.transports.includes("ble-uart");
-  const stream = ble ? "bleUart" : board.console === "Serial1" ? "secondSerial" : "firstSerial";
-  return `export { chipTemperature, espruinoStore as createStore, ${stream} as createStream } ${from("src/hal/espruino")}`;
+  const esp32 = board.name === "ESP32";
+  const stream = ble ? "bleUart()" : esp32 ? "secondSerial()" : `firstSerial(${JSON.stringify(board.uartPins) ?? ""})`;
+  return `import * as hal ${from("src/hal/espruino")}
+    export { ${esp32 ? "esp32Temperature as " : ""}chipTemperature, espruinoStore as createStore } ${from("src/hal/espruino")}
+    export function createStream() { return hal.${stream}; }`;
+}
+
+/** What an Espruino program does before anything that could throw. */
+export function prologue({ board }: Target, openConsole?: boolean): string {
+  const lock = openConsole ? "" : `hal.forceConsole(${JSON.stringify(board.console)});`;
+  return board.runtime === "espruino" ? `import * as hal ${from("src/hal/espruino")} ${lock} hal.disableSave();` : "";
 }
 
 /** The files to replace, for `bundle`. */

@@ -38,6 +38,16 @@ export function readSmallFile(path: string, limit: number): Buffer {
   }
 }
 
+/** A whole text file. A legacy code page is refused, since guessing which would change the user's text. */
+export function readTextFile(path: string, limit: number): string {
+  const bytes = readSmallFile(path, limit);
+  try {
+    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+  } catch (error) {
+    throw new Error(`${path} is neither UTF-8 nor UTF-16; save it as UTF-8`, { cause: error });
+  }
+}
+
 /** The lines of a file, or of standard input for "-", in batches as they come. An overlong line is cut, not kept. */
 export async function* readLines(path: string): AsyncGenerator<string[]> {
   const input: Readable = path === "-" ? process.stdin : createReadStream(path);

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { damaged, lock, parseVersioned, writeAtomically } from "../files.js";
-import { decodeText, readSmallFile } from "../input/text.js";
+import { readTextFile } from "../input/text.js";
 import { deviceProblem, type Device } from "./device.js";
 
 const FORMAT = "sensorseal-keyring";
@@ -29,7 +29,7 @@ function keyringProblem(devices: Device[]): string | undefined {
  */
 export function readKeyring(path: string): Device[] {
   if (!existsSync(path)) throw new Error(`there is no keyring at ${path}; make one with: sensorseal keygen NAME`);
-  const { devices } = parseVersioned(decodeText(readSmallFile(path, LARGEST)), path, FORMAT);
+  const { devices } = parseVersioned(readTextFile(path, LARGEST), path, FORMAT);
   const problem = Array.isArray(devices) ? keyringProblem(devices) : "it has no list of devices";
   if (problem) throw damaged(path, problem);
   return devices as Device[];

@@ -25,7 +25,7 @@ export interface BoardLinkOptions {
 }
 
 /**
- * Starts the board's end of a link. Throws if the store has no key or no counter.
+ * Starts the board's end of a link. Throws if the store has no key or no counter. Never run two on one store.
  * @example createBoardLink({ stream, store, clock, ccm: { aes, ccmSeal, ccmOpen }, onMessage, onError }).send(bytes);
  */
 export function createBoardLink(options: BoardLinkOptions): Link {

@@ -24,6 +24,7 @@ export interface HostLinkOptions {
   clock: Clock;
   /** Bytes from a cryptographic generator. */
   random(length: number): Uint8Array;
+  /** Commands go to whichever of these devices answers, so know only the one that they are meant for. */
   keysFor(device: number, keyId: number): LinkKeys | undefined;
   /** The counter of the last message that `onMessage` took from this device, or -1. */
   lastCounter(device: number): number;
@@ -33,7 +34,7 @@ export interface HostLinkOptions {
 }
 
 export interface HostLink extends Link {
-  /** Gives the board new keys. Until `done` hears true, `keysFor` must know the old and the new. */
+  /** Gives the board new keys, with its own device id and a new key id. Until `done` hears true, `keysFor` must know the old and the new. */
   rekey(keys: LinkKeys, done: Done): boolean;
   /** Asks the board to speak up, as after a reconnection. */
   hello(): void;
@@ -48,10 +49,10 @@ export interface HostLink extends Link {
 export function createHostLink(options: HostLinkOptions): HostLink {
   /** For each device that has answered a challenge, the lowest counter that it can still send. */
   const floors = new Map<number, number>();
-  /** The identity that a queued rekey leads to, by its callback. */
-  const rekeys = new WeakMap<Done, number>();
+  /** The keys that a queued rekey leads to, by its callback. */
+  const rekeys = new WeakMap<Done, LinkKeys>();
   let challenge: Uint8Array | undefined;
-  let first: { target?: number; ticket?: number; keys?: Keys; sent?: boolean } | undefined;
+  let first: { target?: LinkKeys; ticket?: number; keys?: Keys; sent?: boolean } | undefined;
   let closed = false;
 
   function hello(): void {
@@ -81,8 +82,13 @@ export function createHostLink(options: HostLinkOptions): HostLink {
     challenge = undefined;
     floors.set(keys.identity_ >>> 8, wordAt(payload, CHALLENGE));
     if (!first || first.ticket) return;
-    if (first.target == keys.identity_) return settle(true);
-    first = { target: first.target, ticket, keys };
+    const { target } = first;
+    if (target && target.device != keys.identity_ >>> 8) return settle(false);
+    // The board has this key id already: either it took these keys, or they cannot be told from those that it has.
+    if (target?.keyId === (keys.identity_ & 7)) {
+      return settle(toHex(linkKeySlot(options.keysFor(target.device, target.keyId)!)) == toHex(linkKeySlot(target)));
+    }
+    first = { target, ticket, keys };
     outbox.restart_();
   }
 
@@ -130,10 +136,9 @@ export function createHostLink(options: HostLinkOptions): HostLink {
     hello,
     stats: channel.stats_,
     rekey(keys, done): boolean {
-      const slot = linkKeySlot(keys);
       const own: Done = (acknowledged) => done(acknowledged);
-      rekeys.set(own, wordAt(slot, 1) | 0);
-      return send(slot, own);
+      rekeys.set(own, keys);
+      return send(linkKeySlot(keys), own);
     },
     close(): void {
       closed = true;

@@ -38,7 +38,7 @@ export function createOutbox(
   const queue: [Uint8Array, Done | undefined][] = [];
   let cancel: (() => void) | undefined;
 
-  function attempt(wait: number): void {
+  function attempt(wait = FIRST_WAIT): void {
     if (cancel) cancel();
     cancel = undefined;
     const first = queue[0];
@@ -52,7 +52,7 @@ export function createOutbox(
   }
 
   return {
-    restart_: () => attempt(FIRST_WAIT),
+    restart_: attempt,
     push_(bytes, done): boolean {
       if (lengthOf(bytes) > MAX_MESSAGE)
         fail("length", `a message is at most ${MAX_MESSAGE} bytes, not ${bytes.length}`);
@@ -61,12 +61,12 @@ export function createOutbox(
         return false;
       }
       // A copy, since every retry must seal the same bytes under the same nonce.
-      if (queue.push([new Uint8Array(bytes), done]) == 1) attempt(FIRST_WAIT);
+      if (queue.push([new Uint8Array(bytes), done]) == 1) attempt();
       return true;
     },
     settle_(acknowledged): void {
       const done = queue.shift()![1];
-      attempt(FIRST_WAIT);
+      attempt();
       if (done) done(acknowledged);
     },
   };

@@ -1,6 +1,7 @@
-// Does at build time the hoisting that Espruino leaves undone. The minifier assumes it, and so may a user's app.
+// Mends valid ES5 that Espruino would misread. Above all it hoists, which the minifier and a user's app may assume.
 import { parse, type AnyNode, type Identifier, type Program } from "acorn";
-import { fullAncestor } from "acorn-walk";
+import { full, fullAncestor } from "acorn-walk";
+import { endsInBareReturn } from "./espruino-check.js";
 import { findDeclarations, isScope } from "./scopes.js";
 
 type Edit = [start: number, end: number, text: string];
@@ -67,13 +68,17 @@ function edited(code: string, edits: Edit[]): string {
 }
 
 /** Takes minified ES5. Function declarations go to the top of their scope, and so do variables that need to. */
-export function hoist(code: string): string {
+export function mendForEspruino(code: string): string {
   const program = parse(code, { ecmaVersion: "latest" });
   const moves = lateFunctions(program, code);
-  if (moves.length) return hoist(edited(code, moves));
+  if (moves.length) return mendForEspruino(edited(code, moves));
   const declarations = [...earlyVariables(program)].map(([scope, names]): Edit => {
     const { start } = statementsOf(scope)[0];
     return [start, start, `var ${[...names].join()};`];
   });
-  return edited(code, declarations);
+  const semicolons: Edit[] = [];
+  full(program, (node) => {
+    if (endsInBareReturn(node as AnyNode, code)) semicolons.push([node.end - 1, node.end - 1, ";"]);
+  });
+  return edited(code, [...declarations, ...semicolons]);
 }
