@@ -1,8 +1,11 @@
 // The back end for Espruino on Cortex-M: one native call a message. firmware/native/espruino/entry.c lays out a job.
 // An interpreted step costs about as much as a whole AES block, so the usual paths here take as few as they can.
+// Espruino lets a view run past its buffer, and `toFlatString` never returns from one. So keys and nonces are copied
+// first, which ends them with zeros as aes-ccm.js does, and what may be too long to copy is measured.
 import { fail, keyLength, lengthOf } from "../../src/aes/checks.js";
 import {
   addressOf,
+  code,
   findNative,
   placeCode,
   thumbFunction,
@@ -22,7 +25,6 @@ export interface ThumbCipher {
 
 type Ccm = (cipher: ThumbCipher, nonce: Uint8Array, data: Uint8Array, tag: number, aad?: Uint8Array) => Uint8Array;
 
-let code: FlatString;
 let run: NativeFunction;
 let Bytes: Uint8ArrayConstructor;
 
@@ -33,8 +35,8 @@ function outOfMemory(): never {
 /** Also called when a defragmentation has left the code at an address where it cannot run, as 2v27 to 2v29 may. */
 function load(): void {
   findNative();
-  code = placeCode(thumbCode()) || outOfMemory();
-  run = thumbFunction(code);
+  if (!placeCode(thumbCode())) outOfMemory();
+  run = thumbFunction();
 }
 
 /**
@@ -44,18 +46,21 @@ function load(): void {
 export function aes(key: Uint8Array): ThumbCipher {
   if (!code) load();
   Bytes = Uint8Array;
-  return { key_: toFlatString(keyLength(key) && key, key.length) || outOfMemory() };
+  return { key_: toFlatString(keyLength(key) && new Bytes(key), key.length) || outOfMemory() };
 }
 
-/** What native code cannot see for itself: types, and numbers that do not fit the byte that it is given. */
-function checkArguments(nonce: Uint8Array, data: Uint8Array, tagLength: number): void {
+/** The length of bytes that are all there. Espruino also lets a bare ArrayBuffer pass as bytes. */
+function heldLength(bytes: Uint8Array): number {
+  return lengthOf(bytes) + bytes.byteOffset > (bytes.buffer || bytes).byteLength
+    ? fail("bytes", "the view runs past the end of its buffer")
+    : bytes.length;
+}
+
+/** Checks what native code cannot see for itself, and gives the part of a job between the nonce and the key. */
+function checkedMiddle(nonce: Uint8Array, data: Uint8Array, tagLength: number, aad?: Uint8Array): Part {
   if (lengthOf(nonce) > 13) fail("nonce", "a CCM nonce is 7 to 13 bytes");
   if (tagLength !== (tagLength & 30)) fail("tag", "a CCM tag length is 4, 6, 8, 10, 12, 14 or 16");
-  lengthOf(data);
-}
-
-function withLength(aad: Uint8Array): Part {
-  return [aad, lengthOf(aad) >> 8, aad.length];
+  return [aad === undefined ? "\0\0" : [aad, heldLength(aad) >> 8, aad.length], heldLength(data)];
 }
 
 /** A negated sensorseal_status, or an empty message: Espruino cannot make an empty view. */
@@ -65,19 +70,19 @@ function emptyOrError(result: number): Uint8Array {
 
 function ccm(opening: number): Ccm {
   return (cipher, nonce, data, tagLength, aad) => {
-    if (!(nonce instanceof Bytes && data instanceof Bytes && tagLength === (tagLength & 30) && nonce[13] === undefined))
-      /*#__NOINLINE__*/ checkArguments(nonce, data, tagLength);
-    const job =
-      toFlatString(
-        data,
-        cipher.key_,
-        nonce,
-        aad === undefined ? "\0\0" : /*#__NOINLINE__*/ withLength(aad),
-        nonce.length,
-        tagLength + opening,
-      ) || outOfMemory();
+    let length: number;
+    let job: Part =
+      nonce instanceof Bytes &&
+      data instanceof Bytes &&
+      tagLength === (tagLength & 30) &&
+      aad === undefined &&
+      nonce[13] === aad && // No 14th byte; `aad` is the quickest undefined to hand.
+      data.byteOffset + (length = data.length) <= data.buffer.byteLength
+        ? [0, 0, length]
+        : /*#__NOINLINE__*/ checkedMiddle(nonce, data, tagLength, aad);
+    job = toFlatString(data, new Bytes(nonce), job, cipher.key_, tagLength + opening) || outOfMemory();
     if (addressOf(code, 1) & 3) load();
-    const length = run(addressOf(job, 1), job.length);
+    length = run(addressOf(job, 1), job.length);
     return length > 0 ? new Bytes(toArrayBuffer(job), 0, length) : /*#__NOINLINE__*/ emptyOrError(length);
   };
 }
@@ -101,12 +106,13 @@ export const ccmOpen: Ccm = /*#__PURE__*/ ccm(1);
  */
 export function createSealer(key: Uint8Array): Sealer {
   if (!code) load();
-  // Always 69 bytes: the message and padding, the key, the nonce and the trailer.
+  // Always 69 bytes, so a shorter key leaves more room before the nonce. Naming that room would keep a variable.
   const job =
-    toFlatString(new Uint8Array(51 - keyLength(key)), key, key.length, new Uint8Array(15), 13, 4) || outOfMemory();
+    toFlatString(new Uint8Array(66 - keyLength(key)), 51 - key.length, new Uint8Array(key), key.length, 4) ||
+    outOfMemory();
   return {
     message_: new Uint8Array(toArrayBuffer(job), 0, 19),
-    nonce_: new Uint8Array(toArrayBuffer(job), 52, 13),
+    nonce_: new Uint8Array(toArrayBuffer(job), 51 - key.length, 13),
     seal_: (length) => {
       if (addressOf(code, 1) & 3) load();
       if (length >> 4 || run(addressOf(job, 1), ~length) < 0) fail("length", "an advert holds at most 15 bytes");

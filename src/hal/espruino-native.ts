@@ -34,12 +34,15 @@ export function findNative(): void {
   addressOf = E.getAddressOf;
 }
 
+/** What `placeCode` last placed, if it found room. */
+export let code: FlatString;
+
 /** Copies code into RAM, word-aligned and followed by 256 zeros for its S-box. */
 export function placeCode(base64: string): FlatString | undefined {
-  return toFlatString(atob(base64), { data: 0, count: 256 });
+  return (code = toFlatString(atob(base64), { data: 0, count: 256 })!);
 }
 
 /** The Thumb function at the start of `code`. */
-export function thumbFunction(code: FlatString): NativeFunction {
+export function thumbFunction(): NativeFunction {
   return E.nativeCall(1, "int(int,int)", code);
 }

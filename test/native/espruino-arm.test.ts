@@ -76,6 +76,40 @@ describe.skipIf(!engineCommand("espruino-arm"))("in real ARM Espruino", () => {
     });
   });
 
+  test("a view that runs past its buffer is refused as data, and ends in zeros as a key or nonce", async () => {
+    const result = await run(
+      { thumb: await thumbModule(), sealer: await sealerModule() },
+      `var m = require("thumb"), c = m.aes(counting(16)), n = counting(13), d = counting(5);
+       var key = counting(10).subarray(0, 16), s = require("sealer").sealer(key);
+       s.nonce.set(n); s.message.set(d); s.seal(5);
+       return {
+         codes: [counting(6).subarray(0, 8), counting(6).subarray(2, 7), counting(40).subarray(50, 58)].map(function (v) {
+           return [
+             function () { m.ccmSeal(c, n, v, 4); },
+             function () { m.ccmOpen(c, n, v, 4); },
+             function () { m.ccmSeal(c, n, d, 4, v); }
+           ].map(codeOf);
+         }),
+         sealed: [
+           m.ccmSeal(c, counting(6).subarray(0, 8), d, 4),
+           m.ccmSeal(m.aes(key), n, d, 4),
+           s.message.subarray(0, 9),
+           m.ccmSeal(c, n.buffer, d.buffer, 4, counting(6).subarray(2, 6))
+         ].map(hex)
+       };`,
+    );
+    const padded = (length, to) => Buffer.concat([counting(length)], to);
+    expect(result.codes.flat()).toEqual(Array(9).fill("bytes"));
+    expect(result.sealed).toEqual(
+      [
+        nodeSeal(counting(16), padded(6, 8), counting(5), 4),
+        nodeSeal(padded(10, 16), counting(13), counting(5), 4),
+        nodeSeal(padded(10, 16), counting(13), counting(5), 4),
+        nodeSeal(counting(16), counting(13), counting(5), 4, counting(6).subarray(2)),
+      ].map(hex),
+    );
+  });
+
   test("sealing works in fragmented memory, with E.defrag() moving code and buffers between calls", async () => {
     const result = await run(
       { thumb: await thumbModule(), sealer: await sealerModule() },

@@ -171,10 +171,12 @@ describe("the blob", () => {
     callThumb([code, { address: 0x20010001, bytes: job }], 0x20000001, [0x20010001, request]);
 
   test("stays inside any job, however its lengths lie", () => {
-    const tail = fc.tuple(fc.nat(1), fc.nat(40), fc.integer({ min: 5, max: 15 }), fc.nat(20));
+    const lengths = fc.tuple(fc.constantFrom(0, 0, 0, 1), fc.nat(40), fc.integer({ min: 5, max: 15 }));
+    const ending = fc.tuple(fc.constantFrom(0, 16, 24, 32, 255), fc.nat(20));
     const results = new Set();
-    const property = fc.property(fc.nat(120), fc.constantFrom(0, 16, 24, 32, 255), tail, (size, filler, trailer) => {
-      const job = Uint8Array.from([...zeros(size).fill(filler), ...trailer]).slice(size % 7 ? 0 : size + 1);
+    const property = fc.property(fc.nat(120), lengths, ending, (size, [high, low, nonce], [key, tag]) => {
+      const whole = [...zeros(size), high, low, size - low - nonce, ...zeros(key % 40), key, tag];
+      const job = Uint8Array.from(whole).slice(size % 7 ? 0 : -size / 7);
       const { value } = call(job, job.length);
       expect(value).toBeLessThanOrEqual(job.length);
       results.add(Math.min(value, 1));
@@ -184,11 +186,41 @@ describe("the blob", () => {
   });
 
   test("stays inside a sealer's job, whatever was written over it", () => {
-    const trailer = fc.tuple(fc.constant(0), fc.nat(40), fc.nat(14), fc.nat(17));
-    const property = fc.property(fc.constantFrom(16, 32), trailer, fc.nat(80), (filler, last, length) => {
-      expect(call(Uint8Array.from([...zeros(65).fill(filler), ...last]), ~length).value).toBeLessThanOrEqual(31);
-    });
+    const lengths = fc.tuple(fc.constant(0), fc.nat(40), fc.nat(40));
+    const property = fc.property(
+      fc.constantFrom(16, 32),
+      lengths,
+      fc.nat(17),
+      fc.nat(20),
+      (key, three, tag, length) => {
+        const job = Uint8Array.from([...zeros(64 - key), ...three, ...zeros(key), key, tag]);
+        expect(call(job, ~length).value).toBeLessThanOrEqual(31);
+      },
+    );
     fc.assert(property, { numRuns: 500 });
+  });
+
+  test("needs at most 496 bytes of stack, of the 512 that Espruino keeps free", () => {
+    const peaks = [16, 24, 32].flatMap((keyLength) =>
+      [0, 20, 0xff00].flatMap((aadLength) => {
+        const [key, nonce, data, aad] = [zeros(keyLength), zeros(13), zeros(20), zeros(aadLength)];
+        const cases = [
+          [data, 8, 28],
+          [nodeSeal(key, nonce, data, 8, aad), 9, 20],
+          [data, 9, -5],
+        ];
+        // The longest associated data has a path of its own, and is slow to emulate.
+        return cases.slice(0, aadLength > 20 ? +(keyLength === 16) : 3).map(([input, last, result]) => {
+          const lengths = [aadLength >> 8, aadLength, input.length];
+          const job = Uint8Array.from([...input, ...nonce, ...aad, ...lengths, ...key, keyLength, last]);
+          const { value, stackBytes } = call(job, job.length);
+          expect(value).toBe(result);
+          return stackBytes;
+        });
+      }),
+    );
+    console.log(`Thumb code: ${Math.max(...peaks)} bytes of stack`);
+    expect(Math.max(...peaks)).toBeLessThanOrEqual(496);
   });
 
   test.skipIf(spawnSync("arm-none-eabi-gcc", ["--version"]).error)("is what the source compiles to", () => {
