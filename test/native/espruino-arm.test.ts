@@ -81,9 +81,10 @@ describe.skipIf(!engineCommand("espruino-arm"))("in real ARM Espruino", () => {
       { thumb: await thumbModule(), sealer: await sealerModule() },
       `var m = require("thumb"), c = m.aes(counting(16)), n = counting(13), d = counting(5);
        var key = counting(10).subarray(0, 16), s = require("sealer").sealer(key);
+       var views = [counting(6).subarray(0, 8), counting(6).subarray(2, 7), counting(40).subarray(50, 58)];
        s.nonce.set(n); s.message.set(d); s.seal(5);
        return {
-         codes: [counting(6).subarray(0, 8), counting(6).subarray(2, 7), counting(40).subarray(50, 58)].map(function (v) {
+         codes: views.map(function (v) {
            return [
              function () { m.ccmSeal(c, n, v, 4); },
              function () { m.ccmOpen(c, n, v, 4); },
