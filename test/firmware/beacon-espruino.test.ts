@@ -86,12 +86,27 @@ test.skipIf(!engineCommand("espruino-arm"))(
     const measure = "var used=[0,0,0];function use(i){used[i]=process.memory().usage}use(0);";
     const empty = await realBoard("espruino-arm", { code: ";" }, {}, counting);
     const [base] = await empty.boot(`${measure}report(used)`);
-    const { boot } = await realBoard("espruino-arm", firmware, provision(firmware, KEYS), counting);
+    // Espruino packs a small number into its name, so a low counter would seem to grow once.
+    const { boot } = await realBoard("espruino-arm", firmware, provision(firmware, KEYS, 100_000), counting);
     const run = "var i;for(i=0;i<9;i++)tick();use(1);for(i=0;i<1100;i++)tick();use(2);";
     const [used, sent, last] = await boot(`${measure}${run}report([used,sent,hex(last)])`);
     console.log(`beacon: ${used[1] - base} variables`);
     expect(used[1] - base).toBeLessThanOrEqual(500);
     expect(used[2]).toBe(used[1]);
-    expect([sent, openAdvert(bytes(last))]).toEqual([1110, { counter: 1209, objects: "015e02ca09" }]);
+    expect([sent, openAdvert(bytes(last))]).toEqual([1110, { counter: 101_109, objects: "015e02ca09" }]);
   },
 );
+
+test.skipIf(!engineCommand("espruino-arm"))("a sensor that fails at every reading costs no memory", async () => {
+  const firmware = await buildApp(CLIMATE_APP.replace("25.06", "NaN"));
+  const { boot } = await realBoard(
+    "espruino-arm",
+    firmware,
+    provision(firmware, KEYS),
+    `${STAND_INS}${MANUAL_TIMERS}function onAdvert(){}`,
+  );
+  const after = (ticks) =>
+    `for(i=0;i<${ticks};i++)tick();used.push(0);used[used.length-1]=process.memory().usage-used.length;`;
+  const [first, second] = await boot(`var i,used=[];${after(5)}${after(50)}report(used)`);
+  expect(second).toBe(first);
+});

@@ -6,9 +6,10 @@ import { buildFirmware, createReceiver, deriveKeys, provision } from "../../src/
 import { serialPort } from "../../src/host/ports/serial.js";
 import { createGateway } from "../../src/host/receiver/gateway.js";
 import { memoryState } from "../../src/host/receiver/state.js";
+import { stuff } from "../../src/transport/link/framing.js";
 import { bytes, hex, K } from "../support/bytes.js";
-import { realBoard, STAND_INS } from "../support/espruino.js";
-import { KEYS } from "../support/firmware.js";
+import { MANUAL_TIMERS, realBoard, STAND_INS } from "../support/espruino.js";
+import { buildApp, KEYS } from "../support/firmware.js";
 import { linkRig } from "../support/link.js";
 import { haveSocat, ptyPair } from "../support/pty.js";
 import { scratch } from "../support/scratch.js";
@@ -108,4 +109,20 @@ test.skipIf(!engineCommand("jerry"))("the Kaluma bundle runs in real JerryScript
   const peak = Number(/Peak allocated = (\d+)/.exec(output)?.[1]);
   console.log(`Kaluma bundle: peak heap ${peak} bytes`);
   expect(peak, "JerryScript must be built with --mem-stats=ON").toBeLessThanOrEqual(65536);
+});
+
+test.skipIf(!engineCommand("espruino-arm"))("forged frames and a failing sensor cost the link no memory", async () => {
+  const firmware = await buildApp(
+    `import { bthome, startLink } from "sensorseal/firmware";
+    const stream = { write() {}, onData: (listener) => (global.feed = listener) };
+    global.stats = startLink({ stream, read: () => [bthome.temperature(NaN)] }).stats;`,
+    { transport: "uart" },
+  );
+  const { boot } = await realBoard("espruino-arm", firmware, provision(firmware, KEYS), MANUAL_TIMERS);
+  const forged = `new Uint8Array([${stuff(bytes("50563412" + "ab".repeat(20)))}])`;
+  const after = (rounds, name) => `for(i=0;i<${rounds};i++){tick();feed(${forged})}${name}=process.memory().usage;`;
+  const [first, second, count] = await boot(
+    `var i,a=1.5,b=1.5;${after(100, "a")}${after(50, "b")}report([a,b,stats.forged])`,
+  );
+  expect([Math.abs(second - first) <= 1, count]).toEqual([true, 150]);
 });

@@ -41,6 +41,7 @@ test.for([
   ['function f(){"ram";x=1;var x}', 'function f(){"ram";var x;x=1;var x}'],
   ["function f(){x=1}f();var x", "var x;function f(){x=1}f();var x"],
   ["f(function(){if(x){return}return})", "f(function(){if(x){return}return;})"],
+  ["!function(a){}(f()),function(a){}(function(){f()})", "!function(a){}.call(0,f()),function(a){}(function(){f()})"],
   ["function f(){x=1}var x;f()", "function f(){x=1}var x;f()"],
 ])("mending turns %s into %s", ([code, expected]) => expect(mendForEspruino(code)).toBe(expected));
 

@@ -13,7 +13,8 @@ function runningScopes(path: AnyNode[]): AnyNode[] {
     if (!isScope(path[depth])) continue;
     running.push(path[depth]);
     const parent = path[depth - 1];
-    if (parent?.type !== "CallExpression" || parent.callee !== path[depth]) break;
+    const viaCall = parent?.type === "MemberExpression" && (parent.property as Identifier).name === "call";
+    if (!viaCall && (parent?.type !== "CallExpression" || parent.callee !== path[depth])) break;
   }
   return running;
 }

@@ -1,6 +1,6 @@
 // Mends valid ES5 that Espruino would misread. Above all it hoists, which the minifier and a user's app may assume.
 import { parse, type AnyNode, type Identifier, type Program } from "acorn";
-import { full, fullAncestor } from "acorn-walk";
+import { full, fullAncestor, recursive } from "acorn-walk";
 import { endsInBareReturn } from "./espruino-check.js";
 import { findDeclarations, isScope } from "./scopes.js";
 
@@ -61,6 +61,23 @@ function lateFunctions(program: Program, code: string): Edit[] {
   return edits;
 }
 
+/**
+ * When an argument throws, Espruino never frees the function that it was meant for, nor that function's scope. A
+ * function that is made where it is called would leak at every error, so it goes through `call`, which does not.
+ */
+function leakingCall(node: AnyNode, code: string): Edit[] {
+  if (node.type !== "CallExpression" || node.callee.type !== "FunctionExpression") return [];
+  const { callee, arguments: list } = node;
+  const mayThrow = list.some((argument) => {
+    let calls = false;
+    recursive(argument, undefined, { Function: () => undefined, CallExpression: () => void (calls = true) });
+    return calls;
+  });
+  if (!mayThrow || !callee.params.length) return [];
+  const open = code.indexOf("(", callee.end);
+  return [[open, open + 1, `.call(${/\bthis\b/.test(code.slice(callee.start, callee.end)) ? "void 0" : 0},`]];
+}
+
 function edited(code: string, edits: Edit[]): string {
   return edits
     .sort((a, b) => b[0] - a[0])
@@ -76,9 +93,10 @@ export function mendForEspruino(code: string): string {
     const { start } = statementsOf(scope)[0];
     return [start, start, `var ${[...names].join()};`];
   });
-  const semicolons: Edit[] = [];
+  const others: Edit[] = [];
   full(program, (node) => {
-    if (endsInBareReturn(node as AnyNode, code)) semicolons.push([node.end - 1, node.end - 1, ";"]);
+    if (endsInBareReturn(node as AnyNode, code)) others.push([node.end - 1, node.end - 1, ";"]);
+    others.push(...leakingCall(node as AnyNode, code));
   });
-  return edited(code, [...declarations, ...semicolons]);
+  return edited(code, [...declarations, ...others]);
 }
