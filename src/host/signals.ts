@@ -1,6 +1,17 @@
+import { constants } from "node:os";
+
+const SIGNALS = ["SIGINT", "SIGTERM"] as const;
+
 /** Resolves at the first Ctrl-C or request to stop. A second one ends the process at once. */
 export function interrupted(): Promise<void> {
   return new Promise((resolve) => {
-    process.once("SIGINT", () => resolve()).once("SIGTERM", () => resolve());
+    function onFirst(): void {
+      // noble's listener, which may run next, exits if it finds itself the last. These come after it.
+      for (const signal of SIGNALS) {
+        process.once(signal, () => process.exit(128 + constants.signals[signal])).off(signal, onFirst);
+      }
+      resolve();
+    }
+    for (const signal of SIGNALS) process.on(signal, onFirst);
   });
 }

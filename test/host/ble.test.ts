@@ -3,7 +3,8 @@ import { EventEmitter } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
 import { loadOptional } from "../../src/host/optional.js";
-import { blePort, scanAdverts } from "../../src/host/ports/ble.js";
+import { blePort } from "../../src/host/ports/ble-uart.js";
+import { scanAdverts } from "../../src/host/ports/ble.js";
 import { reconnecting } from "../../src/host/ports/connection.js";
 import { hex, M, S } from "../support/bytes.js";
 

@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import { UsageError } from "../errors.js";
 import { say } from "../output/terminal.js";
-import { blePort, loadNoble } from "../ports/ble.js";
+import { blePort } from "../ports/ble-uart.js";
 import type { Port } from "../ports/connection.js";
+import { loadNoble } from "../ports/noble.js";
 import { serialPort } from "../ports/serial.js";
 import { tcpPort } from "../ports/tcp.js";
 import { wholeNumber } from "./options.js";
