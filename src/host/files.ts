@@ -4,7 +4,6 @@ import {
   existsSync,
   fstatSync,
   fsyncSync,
-  mkdirSync,
   openSync,
   realpathSync,
   renameSync,
@@ -14,10 +13,6 @@ import {
 } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import lockfile from "proper-lockfile";
-
-/** A lock whose holder was killed is taken over after this many milliseconds. */
-const STALE = 5000;
 
 /** A file in the folder where the keyring and replay state live unless the user names others. */
 export function homeFile(name: string): string {
@@ -25,11 +20,12 @@ export function homeFile(name: string): string {
 }
 
 /** Where a path leads, so that a link to a file is neither replaced nor locked apart from it. */
-function target(path: string): string {
+export function target(path: string): string {
   return existsSync(path) ? realpathSync(path) : resolve(path);
 }
 
-function identityOf(file: string | number): string | undefined {
+/** What tells one existing file from every other. */
+export function identityOf(file: string | number): string | undefined {
   try {
     // Inode numbers can be too long for a double.
     const { dev, ino } =
@@ -57,29 +53,21 @@ export function syncFolder(folder: string): void {
   }
 }
 
-/** Replaces a file whole or not at all, readable by its owner alone, and waits for the disk. */
-export function writeAtomically(path: string, content: string | Uint8Array): void {
+/**
+ * Replaces a file whole or not at all, readable by its owner alone, and waits for the disk. `check` runs at the last
+ * moment, and throws to leave the file as it is.
+ */
+export function writeAtomically(path: string, content: string | Uint8Array, check?: () => void): void {
   const file = target(path);
   const draft = `${file}.${process.pid}.draft`;
   try {
     writeFileSync(draft, content, { mode: 0o600, flush: true });
+    check?.();
     renameSync(draft, file);
   } finally {
     rmSync(draft, { force: true });
   }
   syncFolder(dirname(file));
-}
-
-/** Waits for sole use of a file, which need not exist yet. The result gives it up. */
-export async function lock(path: string): Promise<() => Promise<void>> {
-  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-  const retries = { retries: 80, factor: 1, minTimeout: 100, randomize: true };
-  try {
-    return await lockfile.lock(target(path), { realpath: false, stale: STALE, update: 1000, retries });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "ELOCKED") throw error;
-    throw new Error(`${path} is in use by another sensorseal process`, { cause: error });
-  }
 }
 
 /** Parses one of our JSON formats. Errors never quote the text, which may hold keys. */

@@ -1,8 +1,8 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { readKeyring } from "../../src/host/index.js";
+import { openState, readKeyring } from "../../src/host/index.js";
 import { serialPort } from "../../src/host/ports/serial.js";
 import { stuff } from "../../src/transport/link/framing.js";
 import { bytes, hex, K } from "../support/bytes.js";
@@ -111,4 +111,22 @@ test("a key added while it runs is picked up", async () => {
   run.child.kill("SIGINT");
   expect((await run.ended).code).toBe(0);
   expect(JSON.parse(readFileSync(join(cwd, "state.json"), "utf8")).held).toEqual([]);
+});
+
+test("one that wakes to find its lock taken says so, and leaves its successor alone", async () => {
+  const { place, cwd } = await setUp();
+  const sleeper = startCli(["listen", "--tcp", place, "--json"], { cwd });
+  await sleeper.until(() => counts(sleeper).length >= 3);
+  sleeper.child.kill("SIGSTOP");
+  const successor = await openState(join(cwd, "state.json"));
+  onTestFinished(() => successor.close());
+  successor.set("successor", { counter: 1 });
+  successor.commit();
+  const written = readFileSync(join(cwd, "state.json"), "utf8");
+  sleeper.child.kill("SIGCONT");
+  const { code, stderr } = await sleeper.ended;
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^sensorseal: lost the lock on .*\n$/m)]);
+  expect(stderr).not.toMatch(/^ +at /m);
+  expect(readFileSync(join(cwd, "state.json"), "utf8")).toBe(written);
+  expect(existsSync(join(cwd, "state.json.lock"))).toBe(true);
 });

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
-import { damaged, lock, parseVersioned, writeAtomically } from "../files.js";
+import { damaged, parseVersioned, writeAtomically } from "../files.js";
 import { readTextFile } from "../input/text.js";
+import { lock } from "../lock.js";
 import { deviceProblem, type Device } from "./device.js";
 
 const FORMAT = "sensorseal-keyring";
@@ -37,13 +38,13 @@ export function readKeyring(path: string): Device[] {
 
 /** Changes a keyring under its lock, making it if need be. `change` edits the list in place; if it throws, nothing is written. */
 export async function updateKeyring<T>(path: string, change: (devices: Device[]) => T): Promise<T> {
-  const release = await lock(path);
+  const { check, release } = await lock(path);
   try {
     const devices = existsSync(path) ? readKeyring(path) : [];
     const result = change(devices);
     const problem = keyringProblem(devices);
     if (problem) throw new Error(`the keyring was not changed: ${problem}`);
-    writeAtomically(path, JSON.stringify({ format: FORMAT, version: 1, devices }, null, 2) + "\n");
+    writeAtomically(path, JSON.stringify({ format: FORMAT, version: 1, devices }, null, 2) + "\n", check);
     return result;
   } finally {
     await release();

@@ -1,8 +1,9 @@
 // Replay state on disk. The first line is a snapshot; each further line is one commit since. Results that were
 // accepted but not yet passed on are kept in the same commit as their counters, so a crash cannot part the two.
 import { closeSync, existsSync, fdatasyncSync, openSync, writeFileSync } from "node:fs";
-import { damaged, lock, parseVersioned, writeAtomically } from "../files.js";
+import { damaged, parseVersioned, writeAtomically } from "../files.js";
 import { decodeText, readSmallFile } from "../input/text.js";
+import { lock } from "../lock.js";
 import type { Result } from "./result.js";
 import type { ReplayState, Seen } from "./state.js";
 
@@ -30,6 +31,8 @@ export interface StateFile extends ReplayState {
 export interface Journal extends StateFile {
   /** Oldest first. */
   readonly held: readonly Held[];
+  /** Rejects if another process takes the file over. From then on, commits throw. */
+  lost: Promise<never>;
   hold(result: Held): void;
   release(count: number): void;
 }
@@ -77,7 +80,7 @@ export function readSeen(path: string): Map<string, Seen> {
 }
 
 export async function openJournal(path: string): Promise<Journal> {
-  const unlock = await lock(path);
+  const { check, lost, release: unlock } = await lock(path);
   const seen = new Map<string, Seen>();
   const held: Held[] = [];
   let change = noChange();
@@ -89,7 +92,7 @@ export async function openJournal(path: string): Promise<Journal> {
     if (descriptor !== undefined) closeSync(descriptor);
     descriptor = undefined;
     const content = { format: FORMAT, version: 1, seen: Object.fromEntries(seen), held, released: 0 };
-    writeAtomically(path, JSON.stringify(content) + "\n");
+    writeAtomically(path, JSON.stringify(content) + "\n", check);
     descriptor = openSync(path, "a");
     journalled = 0;
   }
@@ -100,9 +103,13 @@ export async function openJournal(path: string): Promise<Journal> {
     // The first commit rewrites the file, which drops a cut-off line. Later ones do so seldom enough to stay linear.
     if (descriptor === undefined || journalled > LEAST_JOURNAL + 4 * (seen.size + held.length)) snapshot();
     else {
-      writeFileSync(descriptor, JSON.stringify(change) + "\n");
+      const line = JSON.stringify(change) + "\n";
+      check();
+      writeFileSync(descriptor, line);
       fdatasyncSync(descriptor);
     }
+    // Nothing may be acknowledged that a successor could have missed when it read the file.
+    check();
     change = noChange();
     uncommitted = 0;
   }
@@ -120,6 +127,7 @@ export async function openJournal(path: string): Promise<Journal> {
 
   return {
     held,
+    lost,
     commit,
     get: (id) => seen.get(id),
     set(id, value): void {
@@ -137,9 +145,13 @@ export async function openJournal(path: string): Promise<Journal> {
       uncommitted += count;
     },
     async close(): Promise<void> {
-      if (uncommitted || journalled) snapshot();
-      if (descriptor !== undefined) closeSync(descriptor);
-      await unlock();
+      try {
+        if (uncommitted || journalled) snapshot();
+      } finally {
+        if (descriptor !== undefined) closeSync(descriptor);
+        descriptor = undefined;
+        await unlock();
+      }
     },
   };
 }
