@@ -6,6 +6,7 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { messagesFor } from "../../src/host/output/discovery.js";
+import { mqttSink } from "../../src/host/output/mqtt.js";
 import { decodeObjects } from "../../src/transport/bthome/decode.js";
 import { bytes, M } from "../support/bytes.js";
 import { startCli } from "../support/cli.js";
@@ -88,6 +89,23 @@ test.skipIf(!MOSQUITTO)("a broker outage, with a kill -9 inside it, loses nothin
   });
   expect(payload("/packet")).toMatchObject({ device: "123456", counter: 101, gateway: "attic" });
   expect(first.stderr + second.stderr).not.toContain("hunter2");
+});
+
+test.skipIf(!MOSQUITTO)("a late subscriber gets each sensor's last state, and no event or packet", async () => {
+  const { url } = await broker();
+  const sink = mqttSink(url, "g", () => undefined);
+  onTestFinished(sink.close);
+  for (const objects of ["02ca09" + "1a00" + "3a01", "1a01"]) {
+    await sink.write([{ status: "ok", address: M, readings: decodeObjects(bytes(objects)) }]);
+  }
+  const late = await connectAsync(url);
+  onTestFinished(() => late.endAsync(true));
+  const heard = {};
+  late.on("message", (topic, payload) => (heard[topic.split("/").at(-1)] = payload.toString()));
+  await late.subscribeAsync("sensorseal/#");
+  await late.publishAsync("sensorseal/end", "end");
+  await until(() => heard.end);
+  expect(heard).toEqual({ temperature_02: "25.06", door_1a: "true", end: "end" });
 });
 
 test("each kind of reading becomes its kind of entity, and no text reaches a topic", () => {

@@ -7,6 +7,7 @@ import { readingLabel, senderOf, valueText } from "./text.js";
 export interface Message {
   topic: string;
   payload: string;
+  retain: boolean;
 }
 
 const ROOT = "sensorseal";
@@ -57,7 +58,7 @@ export function messagesFor(result: Held, gateway: string): { configs: Message[]
   const node = (result.device ?? result.address!).replaceAll(":", "").toLowerCase();
   const device = { identifiers: [`${ROOT}_${node}`], name: senderOf(result) };
   const configs: Message[] = [];
-  const states = [{ topic: `${ROOT}/${node}/packet`, payload: JSON.stringify({ ...result, gateway }) }];
+  const states = [{ topic: `${ROOT}/${node}/packet`, payload: JSON.stringify({ ...result, gateway }), retain: false }];
   for (const reading of result.readings ?? []) {
     // The id keeps apart objects that share a name, such as power in watts and power on or off.
     const key = [reading.name, reading.id.toString(16).padStart(2, "0"), reading.instance ?? []].flat().join("_");
@@ -65,8 +66,9 @@ export function messagesFor(result: Held, gateway: string): { configs: Message[]
     const state_topic = `${ROOT}/${node}/${key}`;
     const name = readingLabel(reading).replaceAll("_", " ");
     const payload = JSON.stringify({ name, unique_id: `${ROOT}_${node}_${key}`, state_topic, device, ...config });
-    configs.push({ topic: `homeassistant/${component}/${ROOT}_${node}/${key}/config`, payload });
-    states.push({ topic: state_topic, payload: stateOf(reading) });
+    configs.push({ topic: `homeassistant/${component}/${ROOT}_${node}/${key}/config`, payload, retain: true });
+    // Home Assistant subscribes only after it has read the config. An event that was retained would happen again.
+    states.push({ topic: state_topic, payload: stateOf(reading), retain: component !== "event" });
   }
   return { configs, states };
 }

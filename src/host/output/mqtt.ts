@@ -27,14 +27,14 @@ export function mqttSink(url: string, gateway: string, report: (line: string) =>
     if (news !== state) report(`${host}: ${(state = news)}`);
   }
 
-  function publish({ topic, payload }: Message, retain: boolean): Promise<unknown> {
+  function publish({ topic, payload, retain }: Message): Promise<unknown> {
     return client.publishAsync(topic, payload, { qos: 1, retain });
   }
 
   client.on("connect", () => {
     tell("connected");
     // A broker that restarted may have lost what it retained.
-    for (const config of announced.values()) publish(config, true).catch(() => undefined);
+    for (const config of announced.values()) publish(config).catch(() => undefined);
   });
   client.on("error", (error) => tell(`${error.message || "cannot connect"}; holding readings and trying again`));
 
@@ -44,9 +44,9 @@ export function mqttSink(url: string, gateway: string, report: (line: string) =>
       for (const { configs, states } of results.map((result) => messagesFor(result, gateway))) {
         for (const config of configs.filter(({ topic, payload }) => announced.get(topic)?.payload !== payload)) {
           announced.set(config.topic, config);
-          sent.push(publish(config, true));
+          sent.push(publish(config));
         }
-        for (const message of states) sent.push(publish(message, false));
+        for (const message of states) sent.push(publish(message));
       }
       await Promise.all(sent);
     },
