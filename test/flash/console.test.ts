@@ -18,6 +18,7 @@ test.for([
   ["/dev/cu.usbmodem1", "serial", "/dev/tty.usbmodem1"],
 ])("the Espruino CLI is told that %s is the one port, and to fetch nothing", async ([text, kind, name]) => {
   expect(parsePlace(text)).toEqual({ kind, name });
+  vi.mocked(runTool).mockResolvedValue("");
   await espruinoTerminal({ place: parsePlace(text), baud: 9600, timeout: 1 }).type(["secret"], /$/, false);
   const { words, files } = vi.mocked(runTool).mock.lastCall[0];
   expect([words.slice(-2), words.includes("--no-ble")]).toEqual([["--port", name], kind !== "ble"]);
@@ -81,4 +82,14 @@ test.for([
   [null, /garbled/],
 ])("%j is no board to flash", ([answer, message]) => {
   expect(() => identityIn(answer)).toThrow(message);
+});
+
+test.for([
+  ["c0:11:22:33:44:55", "", 4],
+  ["c0:11:22:33:44:55", "Connected\n", 1],
+  ["com3", "", 1],
+])("when %s is not found after %j, the Espruino CLI has been run %i times", async ([text, before, runs]) => {
+  vi.mocked(runTool).mockClear().mockResolvedValue(`${before}serial: Port "x" not found\n`);
+  await espruinoTerminal({ place: parsePlace(text), baud: 9600, timeout: 1 }).type([], /$/, false);
+  expect(runTool).toHaveBeenCalledTimes(runs);
 });

@@ -15,18 +15,32 @@ export interface ToolRun {
   end?: RegExp;
   /** And once it has been silent for this many seconds. */
   patience: number;
+  /** An expression, run inside the tool before it is stopped. If it is true, the tool gets time to end by itself. */
+  hangUp?: string;
 }
 
 const LONGEST_OUTPUT = 2 ** 24;
 
 /** Ends the tool and clears its folder when its input closes, as it does even if we are killed. */
-const LAUNCHER = `const { readdirSync, rmSync } = require("node:fs");
+function launcher(hangUp = "false"): string {
+  return `const { readdirSync, rmSync } = require("node:fs");
 process.on("exit", () => readdirSync(__dirname).forEach((name) => rmSync(__dirname + "/" + name, { force: true })));
-for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => process.exit(1));
-process.stdin.on("end", () => process.exit(0)).resume().unref();
+let leaving = false;
+function leave() {
+  if (leaving) return;
+  leaving = true;
+  try {
+    if (${hangUp}) return setTimeout(() => process.exit(1), 2000);
+  } catch {}
+  process.exit(1);
+}
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, leave);
+for (const output of [process.stdout, process.stderr]) output.on("error", leave);
+process.stdin.on("end", leave).resume().unref();
 process.argv.splice(1, 1);
 require(process.argv[1]);
 `;
+}
 
 function outputOf(folder: string, { tool, words, end, patience }: ToolRun): Promise<string> {
   const child = spawn(process.execPath, [join(folder, "launcher.cjs"), tool, ...words], { cwd: folder });
@@ -37,6 +51,8 @@ function outputOf(folder: string, { tool, words, end, patience }: ToolRun): Prom
   };
   const silence = setTimeout(stop, patience * 1000);
   const take = (data: Buffer): void => {
+    // What it says of our own hanging up would read as a failed connection.
+    if (child.stdin.writableEnded) return;
     const seen = Math.max(0, output.length - 100);
     output += withoutFlowControl(data.toString("latin1"));
     silence.refresh();
@@ -54,7 +70,7 @@ function outputOf(folder: string, { tool, words, end, patience }: ToolRun): Prom
 export async function runTool(run: ToolRun): Promise<string> {
   const folder = mkdtempSync(join(tmpdir(), "sensorseal-"));
   try {
-    for (const [name, content] of Object.entries({ ...run.files, "launcher.cjs": LAUNCHER })) {
+    for (const [name, content] of Object.entries({ ...run.files, "launcher.cjs": launcher(run.hangUp) })) {
       writeFileSync(join(folder, name), content, { mode: 0o600 });
     }
     return await outputOf(folder, run);

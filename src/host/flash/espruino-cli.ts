@@ -20,18 +20,33 @@ const SETTINGS = [
 /** The least that any line carries: 20 bytes every 100 ms over BLE. */
 const SLOWEST_BYTES_A_SECOND = 200;
 
+/** Its D-Bus driver misses the last device in BlueZ's list. Without it, the tool uses noble. */
+const BLE_WORDS = ["--config", "BLUETOOTH_LOW_ENERGY_DBUS=false"];
+
+/** A BLE connection can outlive its process, and a board that is connected does not advertise. */
+const HANG_UP = "Espruino.Core.Serial.isConnected() && (Espruino.Core.Serial.close(), true)";
+
+/** The tool scans for under 3 seconds, which can miss a board that advertises slowly. */
+const BLE_TRIES = 4;
+
+/** Whether the tool gave up before it connected, so that nothing was sent and the script is safe to run again. */
+function foundNothing(output: string): boolean {
+  return /Port .* not found/.test(output) && !/^Connected/m.test(output);
+}
+
 /** A console through the Espruino CLI. Each script is one run of it, and so one connection. */
 export function espruinoTerminal({ place, baud, timeout }: Line): Terminal {
   const tool = resolveOptional("espruino", "an Espruino board", "bin/espruino-cli.js");
+  const isBle = place.kind === "ble";
   return {
     close: () => undefined,
-    type(lines, end, reset): Promise<string> {
+    async type(lines, end, reset): Promise<string> {
       const script = lines.join("\n") + "\n";
       const words = [
         "script.js",
         ...["--board", "board.json", "-b", String(baud)],
         ...[...SETTINGS, `RESET_BEFORE_SEND=${reset}`].flatMap((setting) => ["--config", setting]),
-        ...(place.kind === "ble" ? [] : ["--no-ble"]),
+        ...(isBle ? BLE_WORDS : ["--no-ble"]),
         // Left alone, it hangs up after half a second of silence, while the board may still be at work.
         ...["--sleep", "86400"],
         // Without a port it would take the first device that it found.
@@ -39,7 +54,11 @@ export function espruinoTerminal({ place, baud, timeout }: Line): Terminal {
       ];
       // The board says nothing while a script is on its way.
       const patience = timeout + script.length / Math.min(SLOWEST_BYTES_A_SECOND, baud / 10);
-      return runTool({ tool, words, files: { "script.js": script, "board.json": BOARD_FILE }, end, patience });
+      const files = { "script.js": script, "board.json": BOARD_FILE };
+      for (let tries = 1; ; tries++) {
+        const output = await runTool({ tool, words, files, end, patience, hangUp: isBle ? HANG_UP : undefined });
+        if (!isBle || tries === BLE_TRIES || !foundNothing(output)) return output;
+      }
     },
   };
 }
