@@ -4,6 +4,7 @@ import type { Firmware } from "../src/hal/profile.js";
 import type { SimulatedBoard } from "./board.js";
 import { createBufferMeter, type BufferMeter } from "./buffer-meter.js";
 import { createClock, type VirtualClock } from "./clock.js";
+import { createConsole } from "./console.js";
 import { espruinoRepl } from "./espruino/console.js";
 import { createEspruino } from "./espruino/runtime.js";
 import { createFuse, PowerCut } from "./flash.js";
@@ -47,9 +48,6 @@ export interface ScriptBoard extends SimulatedBoard {
   meterBuffers(): () => number;
 }
 
-/** Deals with one line that was typed at a board's console. */
-export type Repl = (line: string, board: { evaluate(code: string): unknown; write(text: string): void }) => void;
-
 const LOG_LINES = 100;
 
 /**
@@ -64,8 +62,6 @@ export function createBoard(options: BoardOptions): ScriptBoard {
   const later = (task: () => void): void => void clock.after(0, task);
   let sandbox: Sandbox | undefined;
   let meter: BufferMeter | undefined;
-  const usb = createPort(later);
-  let typed = "";
 
   const bluetooth: Bluetooth = {
     connectable: false,
@@ -85,7 +81,7 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     bluetooth,
     log(line): void {
       if (log.push(line) > LOG_LINES) log.shift();
-      show(`${line}\r\n`);
+      usb.show(`${line}\r\n`);
     },
     restart: (runBootCode) => later(() => sandbox && start(runBootCode)),
   };
@@ -94,36 +90,11 @@ export function createBoard(options: BoardOptions): ScriptBoard {
   hardware.fuse.written = 0;
 
   const repl = firmware.board.runtime === "kaluma" ? kalumaRepl(hardware, runtime) : espruinoRepl;
-  usb.receive = (bytes): void => {
-    const busy = /[\r\n]/.test(typed);
-    typed += Buffer.from(bytes).toString("latin1");
-    if (!busy) later(takeLine);
-  };
-
-  function hasConsole(): boolean {
-    return sandbox !== undefined && (bluetooth.consoleOpen || firmware.board.console !== null);
-  }
-
-  function show(text: string): void {
-    if (hasConsole()) usb.send(Buffer.from(text, "latin1"));
-  }
-
-  function evaluateTyped(code: string): unknown {
-    let value: unknown;
-    sandbox?.enter(() => (value = sandbox!.evaluate(code)));
-    return value;
-  }
-
-  /** One line a step, so that a reset takes effect before the next. */
-  function takeLine(): void {
-    if (!hasConsole()) typed = "";
-    const end = typed.search(/[\r\n]/);
-    if (end < 0) return;
-    const line = typed.slice(0, end);
-    typed = typed.slice(end + 1);
-    repl(line, { evaluate: evaluateTyped, write: show });
-    later(takeLine);
-  }
+  const usb = createConsole(
+    repl,
+    () => (bluetooth.consoleOpen || firmware.board.console !== null ? sandbox : undefined),
+    later,
+  );
 
   function start(runBootCode: boolean): void {
     sandbox?.end();

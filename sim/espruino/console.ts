@@ -1,5 +1,5 @@
 // Espruino's REPL, as far as its tools rely on it: whole lines, a prompt, Ctrl-C, and 0x10 to silence one line.
-import type { Repl } from "../script-board.js";
+import type { Repl } from "../console.js";
 
 const QUIET = "\x10";
 const CTRL_C = "\x03";

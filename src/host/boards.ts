@@ -3,7 +3,8 @@ import { UsageError } from "./errors.js";
 
 const KB = 1024;
 
-function nordic(
+/** An nRF52 with Espruino, but for what `more` says. */
+function board(
   name: string,
   title: string,
   variables: number,
@@ -26,15 +27,7 @@ function nordic(
   };
 }
 
-function wired(
-  name: string,
-  title: string,
-  variables: number,
-  storage: number,
-  more?: Partial<BoardProfile>,
-): BoardProfile {
-  return nordic(name, title, variables, storage, { transports: ["uart"], console: "USB", ...more });
-}
+const WIRED: Partial<BoardProfile> = { transports: ["uart"], console: "USB" };
 
 function uartOn(tx: string, rx: string): Partial<BoardProfile> {
   return { transports: ["advert", "ble-uart", "uart"], uartPins: { tx, rx } };
@@ -43,42 +36,46 @@ function uartOn(tx: string, rx: string): Partial<BoardProfile> {
 const WITH_ECB: Partial<BoardProfile> = { builtin: "ecb", backends: ["thumb", "builtin", "portable", "fast"] };
 
 export const BOARDS: BoardProfile[] = [
-  nordic("PUCKJS", "Puck.js", 2630, 40 * KB, { ...WITH_ECB, ...uartOn("D28", "D29") }),
-  nordic("BANGLEJS", "Bangle.js", 2584, 4096 * KB, { mapped: false }),
-  nordic("BANGLEJS2", "Bangle.js 2", 12000, 8192 * KB, {
+  board("PUCKJS", "Puck.js", 2630, 40 * KB, { ...WITH_ECB, ...uartOn("D28", "D29") }),
+  board("BANGLEJS", "Bangle.js", 2584, 4096 * KB, { mapped: false }),
+  board("BANGLEJS2", "Bangle.js 2", 12000, 8192 * KB, {
     ...WITH_ECB,
     builtin: "ccm",
     mapped: false,
   }),
-  nordic("PIXLJS", "Pixl.js", 2950, 36 * KB, uartOn("D1", "D0")),
-  nordic("MDBT42Q", "MDBT42Q", 2950, 40 * KB, uartOn("D6", "D8")),
-  nordic("JOLTJS", "Jolt.js", 12000, 400 * KB),
-  nordic("RUUVITAG", "RuuviTag", 2250, 40 * KB, uartOn("D4", "D5")),
-  nordic("MICROBIT2", "micro:bit v2", 6000, 40 * KB, uartOn("H1", "H0")),
-  wired("PICO_R1_3", "Espruino Pico", 5100, 48 * KB, { ...WITH_ECB, page: 16 * KB }),
-  wired("ESPRUINOWIFI", "Espruino WiFi", 8190, 64 * KB, { ...WITH_ECB, page: 64 * KB }),
-  wired("RP2040_PICO", "Raspberry Pi Pico with Espruino", 12000, 256 * KB),
+  board("PIXLJS", "Pixl.js", 2950, 36 * KB, uartOn("D1", "D0")),
+  board("MDBT42Q", "MDBT42Q", 2950, 40 * KB, uartOn("D6", "D8")),
+  board("JOLTJS", "Jolt.js", 12000, 400 * KB),
+  board("RUUVITAG", "RuuviTag", 2250, 40 * KB, uartOn("D4", "D5")),
+  board("MICROBIT2", "micro:bit v2", 6000, 40 * KB, uartOn("H1", "H0")),
+  board("PICO_R1_3", "Espruino Pico", 5100, 48 * KB, { ...WIRED, ...WITH_ECB, page: 16 * KB }),
+  board("ESPRUINOWIFI", "Espruino WiFi", 8190, 64 * KB, { ...WIRED, ...WITH_ECB, page: 64 * KB }),
+  board("RP2040_PICO", "Raspberry Pi Pico with Espruino", 12000, 256 * KB, WIRED),
   // Its variables depend on the free heap; this is a low guess. Serial1 is its USB bridge, so the link takes Serial2.
-  wired("ESP32", "ESP32", 2300, 896 * KB, {
+  board("ESP32", "ESP32", 2300, 896 * KB, {
+    ...WIRED,
     variableBytes: 14,
     mapped: false,
     builtin: "ecb",
     backends: ["builtin", "portable", "fast"],
     console: "Serial1",
   }),
-  wired("LINUX", "Espruino's Linux build", 2630, 256 * KB, {
+  board("LINUX", "Espruino's Linux build", 2630, 256 * KB, {
+    ...WIRED,
     page: KB,
     backends: ["portable", "fast", "builtin", "thumb"],
     builtin: "ecb",
     transports: ["uart", "advert"],
   }),
-  wired("KALUMA_PICO", "Raspberry Pi Pico with Kaluma", 180 * KB, 512 * KB, {
+  board("KALUMA_PICO", "Raspberry Pi Pico with Kaluma", 180 * KB, 512 * KB, {
+    ...WIRED,
     runtime: "kaluma",
     variableBytes: 1,
     mapped: false,
     backends: ["fast", "portable"],
   }),
-  wired("ATMEGA328P", "Arduino Uno", 2 * KB, 32256, {
+  board("ATMEGA328P", "Arduino Uno", 2 * KB, 32256, {
+    ...WIRED,
     runtime: "avr",
     variableBytes: 1,
     page: 128,
@@ -101,8 +98,8 @@ function simplified(name: string): string {
 /** Finds a board by name, in any case and with any punctuation: "Puck.js" is PUCKJS. */
 export function findBoard(name: string): BoardProfile {
   const wanted = simplified(ALIASES[simplified(name)] ?? name);
-  const board = BOARDS.find((candidate) => simplified(candidate.name) === wanted);
-  if (board) return board;
+  const found = BOARDS.find((candidate) => simplified(candidate.name) === wanted);
+  if (found) return found;
   const out = Object.keys(LEFT_OUT).find((candidate) => simplified(candidate) === wanted);
   if (out) throw new Error(`${out} is not supported: ${LEFT_OUT[out]}`);
   if (wanted === "PICO") {
