@@ -8,8 +8,6 @@ import { identityOf, target } from "./files.js";
 /** A lock whose holder was killed or suspended is taken over after this many milliseconds. */
 const STALE = 5000;
 
-export class LostLockError extends Error {}
-
 export interface Lock {
   /** Throws unless the lock is ours at this moment. */
   check(): void;
@@ -99,7 +97,7 @@ export async function lock(path: string): Promise<Lock> {
 
   function lose(): Error {
     const cause = "another sensorseal process may have taken it over while this one was suspended";
-    const error = new LostLockError(`lost the lock on ${path}, so stopped writing to it; ${cause}`);
+    const error = new Error(`lost the lock on ${path}, so stopped writing to it; ${cause}`);
     drop();
     reject(error);
     return error;

@@ -1,13 +1,16 @@
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
+import { createBoard } from "../../sim/index.js";
+import { buildFirmware, provision } from "../../src/host/index.js";
 import { createPipeline } from "../../src/host/listen/pipeline.js";
-import { advertIntake } from "../../src/host/listen/sources.js";
+import { advertIntake, linkIntake } from "../../src/host/listen/sources.js";
 import { csvRows } from "../../src/host/output/csv.js";
 import { tableSink } from "../../src/host/output/sinks.js";
 import { singleKey } from "../../src/host/receiver/keys.js";
 import { openJournal, readSeen } from "../../src/host/receiver/state-file.js";
 import { bytes, K, M, P } from "../support/bytes.js";
+import { KEYS } from "../support/firmware.js";
 import { sealBthome } from "../support/oracle.js";
 import { scratch } from "../support/scratch.js";
 
@@ -55,6 +58,24 @@ test("a failing output ends the run, and its results are kept", async () => {
   hear(100);
   await expect(pipeline.ended).rejects.toThrow("disk full");
   expect(state.held.length).toBe(1);
+  await state.close();
+});
+
+test("a link message that cannot be stored is not acknowledged, and ends the run", async () => {
+  const { state, pipeline } = await setUp(async () => undefined);
+  const firmware = await buildFirmware({ board: "KALUMA_PICO" });
+  const board = createBoard({ firmware, files: provision(firmware, KEYS) });
+  const written = [];
+  const stream = { onData: board.uart.onData, write: (wire) => (written.push(wire[1]), board.uart.write(wire)) };
+  vi.spyOn(state, "commit").mockImplementation(() => {
+    throw new Error("disk full");
+  });
+  linkIntake({ keys: singleKey(bytes(K)), state, pipeline, signal: new AbortController().signal }, stream, board.clock);
+  board.powerOn();
+  board.clock.advance(10_000);
+  await expect(pipeline.ended).rejects.toThrow("disk full");
+  // One hello, and no ack.
+  expect(written).toEqual([0x40]);
   await state.close();
 });
 

@@ -5,7 +5,6 @@ import { UsageError } from "../errors.js";
 import { liveKeys } from "../listen/live-keys.js";
 import { createPipeline, type Sink } from "../listen/pipeline.js";
 import { advertIntake, listenOn, type Intake } from "../listen/sources.js";
-import { LostLockError } from "../lock.js";
 import { csvSink, lineSink, tableSink } from "../output/sinks.js";
 import { say } from "../output/terminal.js";
 import { scanAdverts } from "../ports/ble.js";
@@ -56,23 +55,11 @@ async function startSources(flags: Flags, intake: Omit<Intake, "keys">): Promise
   if (flags.adverts || !ports.length) scanAdverts(useNoble(signal), signal, advertIntake({ ...intake, keys }));
 }
 
-/** A link commits inside a port's callback, where it must throw so that nothing is acknowledged. */
-function stopAtLostLock(stop: AbortController): void {
-  process.on("uncaughtException", function onError(error) {
-    if (error instanceof LostLockError) return stop.abort();
-    process.off("uncaughtException", onError);
-    process.nextTick(() => {
-      throw error;
-    });
-  });
-}
-
 async function listen(flags: Flags): Promise<void> {
   if (flags.adverts && flags.ble) throw new UsageError("one process cannot both scan and hold a BLE connection");
   // What a simulated board sends must not mix with what real ones have left waiting.
   const state = await openJournal(flags.sim ? `${flags.state}.sim` : flags.state);
   const stop = new AbortController();
-  stopAtLostLock(stop);
   let sink: Sink | undefined;
   try {
     sink = await openSink(flags);

@@ -19,6 +19,8 @@ export interface Pipeline {
   take(result: Result, now?: boolean): void;
   /** Resolves once `limit` results are accepted, and rejects if the disk or the output fails. */
   ended: Promise<void>;
+  /** Ends the run with this error. */
+  fail(error: unknown): void;
   /** Gives the output this many milliseconds to catch up. The rest stays on disk for the next run. */
   finish(milliseconds: number): Promise<void>;
 }
@@ -77,6 +79,7 @@ export function createPipeline(
   schedule();
   return {
     ended,
+    fail,
     hasRoom: () => !finished && limit > 0 && journal.held.length < mostHeld,
     take(result, now): void {
       if (result.status === "ok") journal.hold({ ...result, time: new Date().toISOString() });

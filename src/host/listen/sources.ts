@@ -37,8 +37,18 @@ export function advertIntake({ keys, state, pipeline, report }: Intake): Scanner
 }
 
 export function linkIntake({ keys, state, pipeline, signal }: Intake, stream: ByteStream, clock: Clock): HostLink {
+  // A commit that fails throws, so that nothing is acknowledged. That must end the run, not crash the port's callback.
+  const onData: ByteStream["onData"] = (listener) =>
+    stream.onData((bytes) => {
+      try {
+        listener(bytes);
+      } catch (error) {
+        link.close();
+        pipeline.fail(error);
+      }
+    });
   const link = createGateway({
-    stream,
+    stream: { write: (bytes) => stream.write(bytes), onData },
     clock,
     keys,
     state,
