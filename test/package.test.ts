@@ -1,0 +1,57 @@
+// The package as a user installs it. This needs the npm registry or a warm cache, so it runs when PACKAGE_TEST is set.
+import { execFile } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { expect, test } from "vitest";
+import { packageRoot } from "../src/host/package.js";
+import { CLIMATE_APP } from "./support/firmware.js";
+import { scratch } from "./support/scratch.js";
+
+const TYPED = `
+import { aes, ccmSeal, type Cipher } from "sensorseal/aes";
+import { blake2s } from "sensorseal/blake2s";
+import { startBeacon } from "sensorseal/firmware";
+import { systemClock, type Clock } from "sensorseal/hal";
+import { createReceiver, type Result } from "sensorseal/host";
+import { createClock } from "sensorseal/sim";
+import { bthome } from "sensorseal/transport";
+const cipher: Cipher = aes(new Uint8Array(16));
+const clocks: Clock[] = [systemClock, createClock()];
+const result: Result = createReceiver().receive(Uint8Array.of(0x40, ...bthome.battery(7)));
+// @ts-expect-error: the types are real, so a string is not a key.
+void (() => aes("key"));
+const sealed = ccmSeal(cipher, new Uint8Array(13), blake2s(new Uint8Array(0)), 4);
+console.log(sealed.length, clocks.length, result.readings?.[0].value, typeof startBeacon);`;
+
+const run = (cwd, program, ...words) =>
+  promisify(execFile)(program, words, { cwd, env: { ...process.env, SENSORSEAL_HOME: cwd } });
+
+/** Packing runs the build, so it is done on a copy: other tests are reading dist/. */
+async function packed() {
+  const folder = scratch();
+  await run(folder, "git", "clone", "--quiet", packageRoot, ".");
+  await run(folder, "npm", "ci", "--ignore-scripts", "--prefer-offline");
+  return join(folder, (await run(folder, "npm", "pack", "--silent")).stdout.trim().split("\n").at(-1));
+}
+
+test.skipIf(!process.env.PACKAGE_TEST).for([
+  ["npm pack", packed],
+  ["a git URL", () => `git+file://${packageRoot}`],
+])("installed from %s in an empty folder", { timeout: 900_000 }, async ([, source]) => {
+  const cwd = scratch({ "package.json": '{"type":"module"}', "app.ts": CLIMATE_APP, "typed.ts": TYPED });
+  await run(cwd, "npm", "install", "--prefer-offline", await source());
+  const sensorseal = (...words) => run(cwd, "node_modules/.bin/sensorseal", ...words);
+
+  expect((await sensorseal("sim", "--count", "3", "--json")).stdout.match(/"ok"/g).length).toBe(3);
+  await sensorseal("build", "app.ts", "--board", "PUCKJS", "--out", "out.js");
+  expect(readFileSync(join(cwd, "out.js"), "utf8")).toContain("nativeCall");
+  await run(cwd, "node_modules/.bin/tsc", "typed.ts", "--strict", "--module", "nodenext", "--target", "es2022");
+  expect((await run(cwd, process.execPath, "typed.js")).stdout).toBe("36 2 7 function\n");
+
+  expect(
+    ["serialport", "espruino", "@stoprocent"].filter((name) => existsSync(join(cwd, "node_modules", name))),
+  ).toEqual([]);
+  await sensorseal("keygen", "shed");
+  await expect(sensorseal("listen", "--serial", "nothing")).rejects.toThrow("npm install serialport");
+});
