@@ -1,0 +1,131 @@
+// Runs the examples in the README and docs/, as docs/development.md describes.
+import { execFile } from "node:child_process";
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { promisify } from "node:util";
+import { describe, expect, test } from "vitest";
+import { BOARDS } from "../src/host/boards.js";
+import { stripTypes } from "../src/host/build/lower.js";
+import { MODULE_BUDGETS } from "../src/host/build/modules.js";
+import { packageRoot } from "../src/host/package.js";
+import { bthome } from "../src/transport/index.js";
+import { CLI, cli } from "./support/cli.js";
+import { scratch } from "./support/scratch.js";
+
+const read = (file) => readFileSync(join(packageRoot, file), "utf8");
+const PAGES = [
+  "README.md",
+  ...readdirSync(join(packageRoot, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+const blocks = (page, kind) =>
+  [...read(page).matchAll(/^```(.*)\n([^]*?)^```/gm)].filter(([, info]) => info === kind).map(([, , code]) => code);
+
+/** An empty folder that has the package installed, and a function that runs a program there and fails if it does. */
+function project(files) {
+  const cwd = scratch(files);
+  mkdirSync(join(cwd, "node_modules/.bin"), { recursive: true });
+  symlinkSync(packageRoot, join(cwd, "node_modules/sensorseal"));
+  symlinkSync(join(packageRoot, "node_modules/vitest"), join(cwd, "node_modules/vitest"));
+  symlinkSync(CLI, join(cwd, "node_modules/.bin/sensorseal"));
+  writeFileSync(join(cwd, "package.json"), '{"type":"module"}');
+  const env = { ...process.env, SENSORSEAL_HOME: cwd, HOME: cwd, PATH: `${cwd}/node_modules/.bin:${process.env.PATH}` };
+  return (program, ...words) => promisify(execFile)(program, words, { cwd, env });
+}
+
+const helps = new Map();
+function helpFor(words) {
+  if (!helps.has(words)) helps.set(words, cli([...words.split(" "), "--help"]));
+  return helps.get(words);
+}
+
+describe.each(PAGES)("%s", (page) => {
+  test.each(blocks(page, "ts run"))("example %# runs", async (code) => {
+    expect(code).toContain("assert");
+    await project({ "example.js": stripTypes(code, "example.ts") })(process.execPath, "example.js");
+  });
+
+  test.each(blocks(page, "ts app"))("app %# sends readings", async (code) => {
+    const board = code.includes("pinMode") ? "KALUMA_PICO" : "PUCKJS";
+    const { stdout } = await project({ "app.ts": code })(
+      "sensorseal",
+      "sim",
+      "app.ts",
+      "--board",
+      board,
+      "--count",
+      "2",
+      "--json",
+    );
+    expect(stdout.match(/"status":"ok".*"readings":\[\{/g).length).toBe(2);
+  });
+
+  test.each(blocks(page, "ts test"))("test %# passes", async (code) => {
+    const { stdout } = await project({ "example.test.ts": code })(
+      process.execPath,
+      "node_modules/vitest/vitest.mjs",
+      "run",
+      "--reporter=json",
+    );
+    expect(JSON.parse(stdout)).toMatchObject({ numPassedTests: 1, numFailedTests: 0 });
+  });
+
+  if (blocks(page, "sh run").length) {
+    test("its commands run", () =>
+      expect(project()("bash", "-eo", "pipefail", "-c", blocks(page, "sh run").join(""))).resolves.toBeTruthy());
+  }
+
+  test("its other commands exist, and its links lead somewhere", async () => {
+    for (const [, command, rest] of blocks(page, "sh")
+      .join("")
+      .matchAll(/sensorseal (keys \w+|\w+)([^#|\n]*)/g)) {
+      const { code, stdout } = await helpFor(command);
+      expect([code, stdout]).toEqual([0, expect.stringContaining(`sensorseal ${command}`)]);
+      for (const [flag] of rest.matchAll(/--[\w-]+/g)) expect(stdout).toContain(flag);
+    }
+    for (const [link, file, anchor] of read(page)
+      .replace(/^```[^]*?^```/gm, "")
+      .matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)) {
+      const target = file ? join(dirname(page), file) : page;
+      expect(existsSync(join(packageRoot, target)), link).toBe(true);
+      const headings =
+        anchor &&
+        [...read(target).matchAll(/^#+ (.*)/gm)].map(([, text]) =>
+          text
+            .toLowerCase()
+            .replace(/[^\w -]/g, "")
+            .replaceAll(" ", "-"),
+        );
+      if (anchor) expect(headings, link).toContain(anchor);
+    }
+  });
+});
+
+test("every page, board, BTHome object and error code is listed", () => {
+  for (const page of PAGES.slice(1)) expect(read("README.md")).toContain(`(${page})`);
+  for (const { name } of BOARDS) expect(read("docs/boards.md")).toContain(`\`${name}\``);
+  for (const name of Object.keys(bthome)) expect(read("docs/firmware.md")).toMatch(new RegExp(`\`${name}[\`(]`));
+  const sources = ["src", "firmware"].flatMap((folder) =>
+    readdirSync(join(packageRoot, folder), { recursive: true }).map((file) => join(folder, file)),
+  );
+  const codes = [
+    ...sources
+      .filter((file) => file.endsWith(".ts"))
+      .map(read)
+      .join("")
+      .matchAll(/\bfail\(\s*"([^"]+)"/g),
+  ];
+  expect(codes.length).toBeGreaterThan(25);
+  for (const [, code] of codes) expect(read("docs/errors.md")).toContain(`\`${code}`);
+});
+
+test("the sizes in the manual are those of the build", () => {
+  for (const file of readdirSync(join(packageRoot, "dist/device"))) {
+    const [, size, budget] = new RegExp(`\`${file}\` +\\|[^|]*\\| ([\\d,]+) +\\| ([\\d,]+)`).exec(
+      read("docs/performance.md"),
+    );
+    expect(size, file).toBe(read(`dist/device/${file}`).length.toLocaleString("en"));
+    expect(+budget.replace(",", "")).toBeGreaterThanOrEqual(MODULE_BUDGETS[file.replace(".js", "")] ?? 6000);
+  }
+});
