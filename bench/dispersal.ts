@@ -21,7 +21,7 @@ function sender(length: number, total: number): () => Uint8Array[] {
   const message = [0x54, length - 2, ...Array<number>(length - 2).fill(0xa5)];
   return () => {
     const burst = build(message);
-    return Array.from({ length: burst.count }, (_, index) => burst.advert(index));
+    return Array.from({ length: burst.count_ }, (_, index) => burst.advert_(index));
   };
 }
 

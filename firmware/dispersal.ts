@@ -27,7 +27,7 @@ function dispersingRadio(guard: (task: () => void) => void, spare?: number): Dis
   const radio = espruinoAdvertiser();
   const schedule = createSchedule(radio.advertise, systemClock, guard);
   return {
-    advertise: schedule.add,
+    advertise: schedule.add_,
     builder_(key, info, nextCounter, name): (objects: number[]) => Burst {
       // On some back ends this is other code than the sealer, which the beacon has checked.
       checkKnownAnswer(ccmSeal(aes(new Uint8Array(16)), new Uint8Array(13), new Uint8Array(1), 4));
@@ -36,7 +36,7 @@ function dispersingRadio(guard: (task: () => void) => void, spare?: number): Dis
       const one = advertBuilder(createSealer(key), address, info, nextCounter, name);
       const many = burstBuilder((nonce, data) => ccmSeal(cipher, nonce, data, SHARE_TAG), address, nextCounter, spare);
       return (objects) => {
-        schedule.checkRoom();
+        schedule.checkRoom_();
         return objects.length < SHORTEST_DISPERSED ? burstOf(one(objects)) : many(objects);
       };
     },

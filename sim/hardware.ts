@@ -34,6 +34,8 @@ export interface Hardware {
   uart: Port;
   bluetooth: Bluetooth;
   log(line: string): void;
+  /** Set by whatever runs on the board. */
+  onPress?(): void;
   /** Starts the runtime again with the power on, and runs its boot code or not. */
   restart(runBootCode: boolean): void;
 }

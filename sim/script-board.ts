@@ -26,6 +26,8 @@ export interface BoardOptions {
   address?: string;
   /** More globals for your firmware, such as stand-ins for its sensors. */
   globals?: Record<string, unknown>;
+  /** Hears each line as it goes into `log`. */
+  onLog?(line: string): void;
 }
 
 export interface ScriptBoard extends SimulatedBoard {
@@ -34,6 +36,8 @@ export interface ScriptBoard extends SimulatedBoard {
   readonly sensors: Sensors;
   /** Boots as with the button held, which skips the boot code. */
   powerOnWithButton(): void;
+  /** Calls whatever the firmware has given to `setWatch`. */
+  pressButton(): void;
   /** Adds a listener for each new advert, as the radio is given it. */
   onAdvert(listener: (advert: Uint8Array) => void): void;
   /** A central's view of the Nordic UART service. `connect` is false if the board is off or not connectable. */
@@ -81,6 +85,7 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     bluetooth,
     log(line): void {
       if (log.push(line) > LOG_LINES) log.shift();
+      options.onLog?.(line);
       usb.show(`${line}\r\n`);
     },
     restart: (runBootCode) => later(() => sandbox && start(runBootCode)),
@@ -148,6 +153,7 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     powerOn: () => powerOn(true),
     powerOnWithButton: () => powerOn(false),
     powerOff,
+    pressButton: () => hardware.onPress?.(),
     cutPowerAfter: (bytes) => void (hardware.fuse.remaining = bytes),
     storage: () => ({ used: runtime.usedBytes(), total: firmware.board.storage, written: hardware.fuse.written }),
     onAdvert: (listener) => void listeners.push(listener),

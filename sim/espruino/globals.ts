@@ -1,5 +1,6 @@
 import type { Hardware } from "../hardware.js";
 import { createNative } from "../native/index.js";
+import { espruinoPins, pinGlobals } from "../pins.js";
 import type { Sandbox } from "../sandbox.js";
 import { builtinAes } from "./builtin-aes.js";
 import { bleGlobals, serialGlobals } from "./io.js";
@@ -26,7 +27,8 @@ export function espruinoGlobals(sandbox: Sandbox, hardware: Hardware, storage: S
 
   return {
     require,
-    ...Object.fromEntries(Array.from({ length: 48 }, (_, pin) => [`D${pin}`, pin])),
+    ...pinGlobals(sandbox, hardware),
+    ...espruinoPins(hardware),
     ...serialGlobals(sandbox, hardware),
     ...(profile.transports.includes("advert") && bleGlobals(sandbox, hardware)),
     ...(builtin && { AES: builtin }),

@@ -1,5 +1,6 @@
 // Kaluma on a Pico. Its littlefs is modelled by what littlefs promises: a file's contents and a rename commit whole.
 import type { Hardware, Runtime } from "../hardware.js";
+import { KALUMA_PIN_CONSTANTS, pinGlobals } from "../pins.js";
 import type { Sandbox } from "../sandbox.js";
 
 /** A nominal size for one metadata commit, so that the power can fail inside it. */
@@ -65,7 +66,7 @@ export function createKaluma(hardware: Hardware): Runtime {
         fs: fileSystem(files, hardware, sandbox),
         uart: uartModule(hardware, sandbox),
       };
-      Object.assign(sandbox.globals, {
+      Object.assign(sandbox.globals, pinGlobals(sandbox, hardware), KALUMA_PIN_CONSTANTS, {
         require(name: string): object {
           if (!modules[name]) throw new Error(`Failed to load module: ${name}`);
           return modules[name];

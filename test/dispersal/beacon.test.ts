@@ -113,13 +113,13 @@ test("whenever they come, messages go out whole, in order and spaced, and so doe
       const schedule = createSchedule(advertise, clock, (task) => task());
       events.forEach(([count, wait], id) => {
         clock.advance(wait);
-        if (!count) return schedule.add(Uint8Array.of(id));
+        if (!count) return schedule.add_(Uint8Array.of(id));
         try {
-          schedule.checkRoom();
+          schedule.checkRoom_();
         } catch {
           return;
         }
-        schedule.add({ count, advert: (index) => [id, index] });
+        schedule.add_({ count_: count, advert_: (index) => [id, index] });
         for (let index = 0; index < count; index++) expected.push(`${id},${index}`);
       });
       clock.advance(60_000);

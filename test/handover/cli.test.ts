@@ -26,7 +26,7 @@ const flashing = ([device]) => makePlan(device, [device], BLANK_BOARD, {});
 test("after a hand-over, old packets are refused, and neither side can flash the secret afresh", async () => {
   const from = exporter();
   expect(flashing(devicesIn(from)).device.secret).toBe(SHED.secret);
-  const exported = await keys(from, "export --all --to public.pem --out handover.json");
+  const exported = await keys(from, "export --all --recipient public.pem --out handover.json");
   const file = readFileSync(join(from, "handover.json"), "utf8");
   const code = /Check code: ([\da-f ]+)/.exec(exported.stderr)[1].replaceAll(" ", "-");
   const to = scratch({ ...KEYS, "handover.json": file });
@@ -47,17 +47,17 @@ test("after a hand-over, old packets are refused, and neither side can flash the
 
 test("export takes only the devices named, and leaves the others fresh", async () => {
   const from = exporter();
-  const { stdout } = await keys(from, "export porch --to public.pem");
+  const { stdout } = await keys(from, "export porch --recipient public.pem");
   expect(await unwrap(stdout)).toEqual({ devices: [PORCH], seen: { [PORCH_STATE]: SEEN[PORCH_STATE] } });
   expect(devicesIn(from)).toEqual([SHED, PORCH]);
 });
 
 test.for([
-  ["--to public.pem", 2, /name the devices/],
-  ["shed cellar --to public.pem", 1, /no device named "cellar"/],
-  ["shed --to private.pem", 1, /is a private key/],
-  ["shed --to public.pem --out keyring.json", 1, /exists already/],
-  ["shed --to public.pem --state typo.json", 1, /no replay state at typo.json/],
+  ["--recipient public.pem", 2, /name the devices/],
+  ["shed cellar --recipient public.pem", 1, /no device named "cellar"/],
+  ["shed --recipient private.pem", 1, /is a private key/],
+  ["shed --recipient public.pem --out keyring.json", 1, /exists already/],
+  ["shed --recipient public.pem --state typo.json", 1, /no replay state at typo.json/],
 ])("export %s is refused, and marks nothing", async ([words, code, cause]) => {
   const from = exporter();
   expect(await keys(from, `export ${words}`)).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(cause) });

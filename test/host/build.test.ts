@@ -122,7 +122,13 @@ describe("refusals", () => {
   ])("app %#", ([source, message]) => expect(buildApp(source)).rejects.toThrow(message));
 
   test("a beacon for a board with no BLE", () =>
-    expect(buildApp(CLIMATE_APP, { board: "PICO_R1_3" })).rejects.toThrow(/cannot use the advert/));
+    expect(buildApp(CLIMATE_APP, { board: "PICO_R1_3" })).rejects.toThrow(/use startLink/));
+
+  test("a transport that the app does not use", async () => {
+    await expect(buildApp(CLIMATE_APP, { transport: "uart" })).rejects.toThrow(/use startLink/);
+    const link = 'import { startLink } from "sensorseal/firmware"; startLink({});';
+    await expect(buildApp(link, { transport: "advert" })).rejects.toThrow(/use startBeacon/);
+  });
 });
 
 test("every board is found by its own name and builds its ready firmware", async () => {

@@ -75,6 +75,11 @@ describe("decode", () => {
     expect((await cli(["decode"], { input: "4053041b5b324a" })).stdout).toContain("text \\u{1b}[2J");
   });
 
+  test("a key given as a file name is not repeated", async () => {
+    const { code, stderr } = await cli(["decode", "--key-file", K]);
+    expect([code, stderr.includes(K), stderr.includes("--key")]).toEqual([1, false, true]);
+  });
+
   test("a missing file is a failure", async () => {
     expect(await cli(["decode", "nothing.txt"])).toMatchObject({
       code: 1,
@@ -127,6 +132,28 @@ describe("sim", () => {
       code: 1,
       stderr: expect.stringContaining("gcc-avr"),
     });
+  });
+
+  test("a button app runs and its log is shown; a reading that always fails ends the run early", async () => {
+    const start = 'import { bthome, startBeacon } from "sensorseal/firmware";';
+    const cwd = scratch({
+      "button.ts": `${start} const beacon = startBeacon({});
+        setWatch(() => { LED1.set(); console.log("pressed"); beacon.send([bthome.illuminance(Puck.light())]); }, BTN);`,
+      "long.ts": `${start} startBeacon({ read: () => [bthome.raw(new Uint8Array(17))] });`,
+      "idle.ts": "print(1);",
+    });
+    const pressed = await cli(["sim", "button.ts", "--count", "2", "--json"], { cwd });
+    expect([accepted(pressed).length, pressed.stderr]).toEqual([2, expect.stringContaining("board: pressed")]);
+    const long = await cli(["sim", "long.ts", "--count", "2", "--json"], { cwd });
+    expect([long.code, long.lines.length, long.lines[0].reason]).toEqual([
+      1,
+      5,
+      expect.stringMatching(/size\+4.*too long/),
+    ]);
+    await cli(["keygen", "a"], { cwd });
+    expect((await cli(["flash", "a", "idle.ts", "--board", "puckjs", "--dry-run"], { cwd })).stderr).toMatch(
+      /neither a beacon/,
+    );
   });
 
   test("an app that fails ends the run with the board's log", async () => {

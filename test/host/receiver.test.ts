@@ -14,7 +14,7 @@ const statuses = (receiver, packets, sender) => packets.map((packet) => receiver
 describe("adverts", () => {
   test("the specification's packet opens with the key as hex or as bytes, in every form", () => {
     for (const key of [K, bytes(K)]) {
-      for (const packet of [S, "d2fc" + S, `0201061216d2fc${S}`, `03094869 1216d2fc${S} 0000`]) {
+      for (const packet of [S, "d2fc" + S, "0xFCD2 " + S, `0201061216d2fc${S}`, `03094869 1216d2fc${S} 0000`]) {
         expect(keyed({ key }).receive(packet)).toEqual({
           status: "ok",
           address: M,

@@ -58,7 +58,8 @@ export async function bundle({ input, kind, replace = {}, espruino = true }: Bun
   const build = await rollup({
     input,
     onwarn(warning) {
-      if (warning.code === "MISSING_EXPORT") throw new Error(warning.message);
+      if (warning.code === "MISSING_EXPORT")
+        throw new Error(warning.message.replace(/"[^"]*bthome.objects\.[jt]s"/, "bthome"));
     },
     plugins: [
       resolver(replace),

@@ -62,7 +62,13 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
   const code = await bundleApp(options.app ? resolve(options.app) : ready, target, options.openConsole);
 
   const needs = { bindKey: code.includes(`"${ADVERT_KEY_FILE}"`), linkKeys: code.includes(`"${LINK_KEY_FILE}"`) };
-  if (needs.bindKey) chooseTransport(board, "advert");
+  if (needs.bindKey && target.transport !== "advert" && (options.transport || !board.transports.includes("advert"))) {
+    throw new Error(
+      `the app calls startBeacon, which sends BLE adverts; for ${target.transport} on ${board.name}, use startLink`,
+    );
+  }
+  if (needs.linkKeys && options.transport === "advert")
+    throw new Error("the app calls startLink; for adverts, use startBeacon");
   if (needs.bindKey && needs.linkKeys)
     throw new Error("an app starts a beacon or a link, not both: they share one counter");
   if (needs.linkKeys && target.backend === "builtin" && board.builtin === "ccm") {

@@ -6,11 +6,10 @@ import { roomOn } from "../build/room.js";
 export function withBuildOptions(command: Command): Command {
   return command
     .addOption(
-      new Option("--transport <name>", "by default advert, or uart where there is no BLE").choices([
-        "advert",
-        "uart",
-        "ble-uart",
-      ]),
+      new Option(
+        "--transport <name>",
+        "by default BLE (advert, or ble-uart for a link) where the board has it",
+      ).choices(["advert", "uart", "ble-uart"]),
     )
     .addOption(
       new Option("--backend <name>", "by default the board's best").choices(["thumb", "builtin", "portable", "fast"]),

@@ -84,7 +84,11 @@ async function flash(name: string, app: string | undefined, flags: Flags): Promi
 
   async function build(board: BoardProfile, backend = flags.backend): Promise<Firmware> {
     progress("Building...");
-    return signed ?? buildFirmware({ ...flags, app, backend, board: board.name });
+    const firmware = signed ?? (await buildFirmware({ ...flags, app, backend, board: board.name }));
+    if (firmware.needs.bindKey || firmware.needs.linkKeys) return firmware;
+    throw new Error(
+      `${app} starts neither a beacon nor a link; import startBeacon or startLink from "sensorseal/firmware"`,
+    );
   }
 
   async function firmwareFor(identity: Identity): Promise<Firmware> {
@@ -123,6 +127,6 @@ export function register(program: Command): void {
   withExamples(
     command,
     "flash kitchen --port C8:2B:96:A1:D4:10",
-    "flash shed sensor.ts --board KALUMA_PICO --port /dev/ttyACM0",
+    "flash shed pump.ts --board KALUMA_PICO --port /dev/ttyACM0",
   );
 }

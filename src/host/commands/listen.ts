@@ -6,7 +6,7 @@ import { liveKeys } from "../listen/live-keys.js";
 import { createPipeline, type Sink } from "../listen/pipeline.js";
 import { advertIntake, listenOn, type Intake } from "../listen/sources.js";
 import { csvSink, lineSink, tableSink } from "../output/sinks.js";
-import { say } from "../output/terminal.js";
+import { counted, say } from "../output/terminal.js";
 import { scanAdverts } from "../ports/ble.js";
 import { singleKey } from "../receiver/keys.js";
 import { openJournal } from "../receiver/state-file.js";
@@ -63,13 +63,14 @@ async function listen(flags: Flags): Promise<void> {
   let sink: Sink | undefined;
   try {
     sink = await openSink(flags);
+    if (state.held.length) say(`Delivering ${counted(state.held.length, "result")} held from an earlier run.`);
     const pipeline = createPipeline(state, sink, { limit: flags.count });
     const ended = Promise.race([interrupted(), pipeline.ended, state.lost]);
     await startSources(flags, { state, pipeline, signal: stop.signal, report: say });
     await ended;
     stop.abort();
     await pipeline.finish(LAST_WAIT);
-    if (state.held.length) say(`${state.held.length} results are not yet delivered; they are kept for the next run.`);
+    if (state.held.length) say(`Kept ${counted(state.held.length, "undelivered result")} for the next run.`);
   } finally {
     stop.abort();
     await sink?.close();

@@ -13,7 +13,7 @@ import {
   type KeyFlags,
 } from "./options.js";
 import { demo } from "./sim/demo.js";
-import { run, type RunFlags } from "./sim/run.js";
+import { logShower, run, type RunFlags } from "./sim/run.js";
 import { createSession } from "./sim/session.js";
 import { serveUi } from "./sim/ui/serve.js";
 
@@ -34,7 +34,7 @@ async function simulate(app: string | undefined, flags: Flags): Promise<void> {
   if (flags.port !== undefined && !flags.ui) throw new UsageError("--port is the page's port, so it needs --ui");
   const key = keyFrom(flags);
   const firmware = await buildFirmware(flags.demo ? { board: flags.board } : { ...flags, app });
-  const session = createSession({ ...flags, firmware, key });
+  const session = createSession({ ...flags, firmware, key, onLog: logShower() });
   if (flags.demo) return demo(session, firmware);
   say(`Simulating ${firmwareSummary(firmware)}`);
   await (flags.ui ? serveUi(session, firmware, flags) : run(session, flags));
@@ -79,6 +79,7 @@ export function register(program: Command): void {
     command,
     "sim --count 20 --power-cuts 3",
     "sim --ui --transport ble-uart",
-    "sim sensor.ts --transport uart --loss 0.2 --count 200 --json",
+    "sim sensor.ts --count 3",
+    "sim --transport uart --loss 0.2 --count 200 --json",
   );
 }

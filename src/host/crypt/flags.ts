@@ -12,7 +12,7 @@ const KEY_LENGTHS = [16, 24, 32];
 const NOTHING = new Uint8Array(0);
 
 export interface Flags extends KeyFlags {
-  output: string;
+  out: string;
   force?: boolean;
   mode: string;
   from?: Format;
@@ -32,7 +32,7 @@ export function withCryptOptions(command: Command, defaultFormat: string): Comma
   const modes = table(Object.entries(MODES).map(([name, { summary }]) => [`  ${name}`, summary]));
   command.argument("[file]", "the input; - is standard input", "-");
   return withKeyOptions(command, "a key of 16, 24 or 32 bytes", KEY_LENGTHS)
-    .option("-o, --output <file>", "the output, written whole or not at all; - is standard output", "-")
+    .option("-o, --out <file>", "the output, written whole or not at all; - is standard output", "-")
     .option("--force", "replace the output file if it exists")
     .addOption(new Option("--from <format>", `how the input is written; by default ${defaultFormat}`).choices(FORMATS))
     .addOption(new Option("--to <format>", "how to write the output").choices(FORMATS).default("raw"))

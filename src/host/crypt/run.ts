@@ -55,9 +55,9 @@ function keptFiles(direction: Direction, path: string, { keyFile, mode }: Flags)
 /** Runs either command. */
 export async function crypt(direction: Direction, path: string, flags: Flags): Promise<void> {
   const settings = settingsFrom(flags);
-  const destination = openDestination(flags.output, flags.force === true, keptFiles(direction, path, flags));
+  const destination = openDestination(flags.out, flags.force === true, keptFiles(direction, path, flags));
   if (direction === "encrypt" && destination.terminal && flags.to === "raw") {
-    throw new UsageError("raw bytes would garble the terminal; give --output, --to hex or --to base64");
+    throw new UsageError("raw bytes would garble the terminal; give --out, --to hex or --to base64");
   }
   const source = openSource(path, !destination.terminal);
   let written = 0;

@@ -49,7 +49,7 @@ export function openSource(path: string, showProgress: boolean): Source {
     if (stats.isDirectory()) throw new FileError(`cannot read ${name}: it is a folder`);
     const size = stats.isFile() ? stats.size : undefined;
     if (stats.isFile() && isSameFile(fd, 1)) {
-      throw new FileError(`${name} is also the standard output; to replace a file, give --output and --force`);
+      throw new FileError(`${name} is also the standard output; to replace a file, give --out and --force`);
     }
     const stream = path === "-" ? process.stdin : createReadStream(path, { fd, highWaterMark: CHUNK });
     return { name, size, chunks: read(stream, name, size, showProgress && !isatty(fd)), close: () => stream.destroy() };

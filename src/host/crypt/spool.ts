@@ -29,6 +29,6 @@ export async function* withheld(source: Chunks): Chunks {
   try {
     yield* small ? reader.rest() : throughFile(reader.rest());
   } catch (error) {
-    throw fileError(`keep unchecked data in ${tmpdir()} (set TMPDIR, or give --output)`, error);
+    throw fileError(`keep unchecked data in ${tmpdir()} (set TMPDIR, or give --out)`, error);
   }
 }

@@ -22,7 +22,7 @@ export interface Step {
 const CAUSES: [RegExp, string][] = [
   [
     /Port .* not found/,
-    "there is no such port; over Bluetooth, it may be out of range or locked, or Node may lack leave to use the adapter",
+    "there is no such port; over Bluetooth, it may be out of range or locked, or Node may lack permission to use the adapter",
   ],
   [/ECONNREFUSED/, "the connection was refused"],
   [/Permission denied|EACCES/, "permission to open the port was denied"],

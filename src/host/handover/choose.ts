@@ -9,7 +9,3 @@ export function chooseDevices(devices: Device[], names: string[], path: string):
   const wanted = new Set(names);
   return names.length ? devices.filter(({ name }) => wanted.has(name)) : devices;
 }
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}

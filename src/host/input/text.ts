@@ -25,7 +25,12 @@ const CAUSES: Record<string, string> = {
 
 function unreadable(path: string, error: unknown): Error {
   const { code } = error as NodeJS.ErrnoException;
-  return Object.assign(new Error(`cannot read ${path}: ${CAUSES[code!] ?? messageOf(error)}`), { code });
+  // It may be a key, given where its file was wanted, so it is not repeated.
+  const pasted = code === "ENOENT" && /^([\da-f:\s-]{22,}|[\w+/]{22,}=+)$/i.test(path);
+  const message = pasted
+    ? "a file name was expected, and that looks like a key or a packet; give a key with --key, and pipe packets in"
+    : `cannot read ${path}: ${CAUSES[code!] ?? messageOf(error)}`;
+  return Object.assign(new Error(message), { code });
 }
 
 /** A whole file, refused unread if it is over the limit. */

@@ -36,7 +36,12 @@ export function mqttSink(url: string, gateway: string, report: (line: string) =>
     // A broker that restarted may have lost what it retained.
     for (const config of announced.values()) publish(config).catch(() => undefined);
   });
-  client.on("error", (error) => tell(`${error.message || "cannot connect"}; holding readings and trying again`));
+  client.on("error", (error) => {
+    const hint = /authorized|password/i.test(error.message)
+      ? " (use mqtt://USER@HOST and SENSORSEAL_MQTT_PASSWORD)"
+      : "";
+    tell(`${error.message || "cannot connect"}${hint}; holding readings and trying again`);
+  });
 
   return {
     async write(results): Promise<void> {

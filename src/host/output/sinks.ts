@@ -60,9 +60,10 @@ export function tableSink(): Sink {
   function draw(): void {
     if (!changed || !rows.size) return;
     changed = false;
-    const { rows: height = 24, columns = 80 } = process.stdout;
+    // A row may wrap, so each is given two lines.
+    const height = Math.floor((process.stdout.rows || 24) / 2);
     // Devices that we have heard come before strangers.
-    const shown = [...rows].sort(([, a], [, b]) => +!a.last - +!b.last).slice(0, Math.max(1, height - 3));
+    const shown = [...rows].sort(([, a], [, b]) => +!a.last - +!b.last).slice(0, Math.max(1, height - 1));
     const cells = shown.map(([sender, { last, refused, why }]) => [
       printable(sender),
       last ? new Date(last.time).toTimeString().slice(0, 8) : "-",
@@ -72,7 +73,7 @@ export function tableSink(): Sink {
     ]);
     const lines = table([["sender", "heard", "counter", "refused", "latest"], ...cells]).split("\n");
     const more = rows.size > shown.length ? `and ${rows.size - shown.length} more\n` : "";
-    process.stdout.write(`\x1b[H\x1b[J${lines.map((line) => line.slice(0, columns || 80)).join("\n")}${more}`);
+    process.stdout.write(`\x1b[H\x1b[J${lines.join("\n")}${more}`);
   }
 
   const timer = setInterval(draw, 250);

@@ -29,3 +29,7 @@ export function table(rows: string[][]): string {
     )
     .join("");
 }
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}

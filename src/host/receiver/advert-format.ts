@@ -114,7 +114,8 @@ function searchElements(advert: Uint8Array): Uint8Array {
 export function serviceDataIn(packet: Uint8Array): Uint8Array {
   if (packet.length > LONGEST_PACKET)
     throw new Error(`an advert is at most ${LONGEST_PACKET} bytes, not ${packet.length}`);
-  if (hasUuid(packet)) return packet.subarray(2);
+  // The UUID as it is on air, or as scanners print it.
+  if (hasUuid(packet) || (packet[0] === UUID_HIGH && packet[1] === UUID_LOW)) return packet.subarray(2);
   return (packet[0] & 0xe0) === VERSION_2 ? packet : searchElements(packet);
 }
 

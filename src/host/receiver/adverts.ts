@@ -69,7 +69,7 @@ export function advertOpener(
     const key = address ? keys?.advertKey(address) : undefined;
     if (!key) {
       const reason = !keys
-        ? "the packet is encrypted, and no key was given"
+        ? "the packet is encrypted, and no key or keyring was given"
         : address
           ? "no key for this address"
           : ADDRESS_NEEDED;

@@ -40,11 +40,22 @@ const FAULTS = new Map([
   ["counter-spent", "it has used every counter value; flash it with a new key"],
   ["flash", "its flash did not keep a write; check the battery"],
   ["self-test", "its AES gave a wrong answer; flash it again"],
+  ["no-tables", "its tables file is missing; flash it again"],
+  ["memory", "it has too little free RAM in one piece"],
+  ["length", "a message is over the link's 1,024 bytes"],
+  ["size", "an advert is that many bytes too long; send less, drop the name, or use dispersal"],
   ["range", "a reading is out of range or not a number"],
   ["queue-full", "readings were dropped because the earlier ones have not been delivered yet"],
-  ["app", "its app threw an error; run it in sensorseal sim to see which"],
+  ["app", "its app threw an error, or `read` gave no list of readings; sensorseal sim shows the error"],
 ]);
 
+const REPORTS = "the board reports";
+
 export function faultReason(code: string): string {
-  return `the board reports "${code}"${FAULTS.has(code) ? `: ${FAULTS.get(code)}` : ""}`;
+  const meaning = FAULTS.get(code.split("+")[0]);
+  return `${REPORTS} "${code}"${meaning ? `: ${meaning}` : ""}`;
+}
+
+export function isFault({ reason }: Result): boolean {
+  return reason?.startsWith(REPORTS) === true;
 }

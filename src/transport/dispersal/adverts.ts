@@ -34,8 +34,8 @@ export function burstBuilder(
     const sealed = seal(shareNonce(address, counter), new Uint8Array(message));
     const needed = sharesNeeded(length);
     return {
-      count: needed + (spare === undefined ? needed : spare),
-      advert(index): Uint8Array {
+      count_: needed + (spare === undefined ? needed : spare),
+      advert_(index): Uint8Array {
         const share = shareAt(sealed, needed, index);
         const element = [3 + SHARE_HEADER + share.length, MANUFACTURER_DATA, COMPANY_LOW, COMPANY_HIGH];
         const start = FLAGS.concat(element, SHARE_VERSION_1, address[5]);

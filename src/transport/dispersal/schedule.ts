@@ -1,4 +1,4 @@
-// Gives each advert its time on air. No member here ends in "_": short names are scarce, and every bundle shares them.
+// Gives each advert its time on air.
 import { fail } from "../../aes/checks.js";
 import type { Clock } from "../../hal/interfaces.js";
 
@@ -10,19 +10,19 @@ export const MOST_QUEUED = 4;
 
 /** The adverts of one message. Each is made when its turn comes, which spreads the work and saves RAM. */
 export interface Burst {
-  count: number;
-  advert(index: number): Uint8Array;
+  count_: number;
+  advert_(index: number): Uint8Array;
 }
 
 export interface Schedule {
   /** Throws if no further message can wait. */
-  checkRoom(): void;
+  checkRoom_(): void;
   /** Queues a message, or a bare advert such as a fault report. Of those only the newest waits, taking no room. */
-  add(item: Burst | Uint8Array): void;
+  add_(item: Burst | Uint8Array): void;
 }
 
 export function burstOf(advert: Uint8Array): Burst {
-  return { count: 1, advert: () => advert };
+  return { count_: 1, advert_: () => advert };
 }
 
 /** Messages go out whole and in order, since a receiver refuses one that a later counter has overtaken. */
@@ -41,25 +41,25 @@ export function createSchedule(
     const index = sent;
     running = !!burst;
     if (!burst) return;
-    if (++sent == burst.count) {
+    if (++sent == burst.count_) {
       sent = 0;
       if (queue.shift() == notice) notice = undefined;
     }
-    guard(() => advertise(burst.advert(index)));
+    guard(() => advertise(burst.advert_(index)));
     clock.after(DWELL, step);
   }
 
   return {
-    checkRoom(): void {
+    checkRoom_(): void {
       if (queue.length - (notice ? 1 : 0) >= MOST_QUEUED)
         fail("queue-full", "messages come faster than their shares go out; send less often, or fewer spare shares");
     },
-    add(item): void {
-      if ((item as Burst).count) queue.push(item as Burst);
+    add_(item): void {
+      if ((item as Burst).count_) queue.push(item as Burst);
       else {
         // It keeps its place in the queue, or a fault that recurs would never reach the front.
         if (!notice) queue.push((notice = burstOf(item as Uint8Array)));
-        notice.advert = (): Uint8Array => item as Uint8Array;
+        notice.advert_ = (): Uint8Array => item as Uint8Array;
       }
       if (!running) step();
     },

@@ -45,6 +45,8 @@ async function add(name: string, flags: Flags): Promise<void> {
 async function show(name: string, { keyring, secret }: Flags): Promise<void> {
   const device = findDevice(readKeyring(keyring), name);
   if (secret && !device.secret) throw new Error(`${name} has only a bind key`);
+  if (device.nextSecret)
+    say(`This is the key in use. ${name} has a new one waiting: show it again once that is on the board.`);
   await print(`${secret ? device.secret : toHex(bindKeyOf(device))}\n`);
 }
 

@@ -3,17 +3,17 @@ import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { UsageError } from "../../errors.js";
 import { writeAtomically } from "../../files.js";
-import { chooseDevices, counted } from "../../handover/choose.js";
+import { chooseDevices } from "../../handover/choose.js";
 import { checkCode, checkRsaKey, envelopeText, sealEnvelope } from "../../handover/envelope.js";
 import { markShared, parcelOf } from "../../handover/parcel.js";
 import { readPublicPem } from "../../input/pem.js";
 import { readKeyring, updateKeyring } from "../../keyring/file.js";
-import { print, say } from "../../output/terminal.js";
+import { counted, print, say } from "../../output/terminal.js";
 import { readSeen } from "../../receiver/state-file.js";
 import { keyringOption, stateOption, withExamples } from "../options.js";
 
 interface Flags {
-  to: string;
+  recipient: string;
   all?: boolean;
   out?: string;
   keyring: string;
@@ -33,7 +33,7 @@ function checkRequest(names: string[], { all, out, keyring, state }: Flags, comm
 
 async function exportKeys(names: string[], flags: Flags, command: Command): Promise<void> {
   checkRequest(names, flags, command);
-  const recipient = checkRsaKey(readPublicPem(flags.to), flags.to);
+  const recipient = checkRsaKey(readPublicPem(flags.recipient), flags.recipient);
   const seen = readSeen(flags.state);
   let unflashed = 0;
   // The marks are on disk before any secret leaves.
@@ -60,11 +60,11 @@ export function registerExport(keys: Command): void {
     .command("export")
     .description("wrap devices' keys and replay state so that only one recipient can open them")
     .argument("[names...]", "the devices")
-    .requiredOption("--to <file>", "the recipient's RSA public key or certificate, as PEM")
+    .requiredOption("--recipient <file>", "the recipient's RSA public key or certificate, as PEM")
     .option("--all", "every device in the keyring")
-    .option("--out <file>", "a new file to write, in place of standard output")
+    .option("-o, --out <file>", "a new file to write, in place of standard output")
     .addOption(keyringOption())
     .addOption(stateOption())
     .action(exportKeys);
-  withExamples(command, "keys export kitchen shed --to recipient.pub.pem --out handover.json");
+  withExamples(command, "keys export kitchen shed --recipient recipient.pub.pem --out handover.json");
 }

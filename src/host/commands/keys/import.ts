@@ -1,12 +1,12 @@
 import type { Command } from "commander";
 import { UsageError } from "../../errors.js";
-import { chooseDevices, counted } from "../../handover/choose.js";
+import { chooseDevices } from "../../handover/choose.js";
 import { checkCode, checkRsaKey } from "../../handover/envelope.js";
 import { importParcel, type Destination } from "../../handover/merge.js";
 import { parcelOf, type Parcel } from "../../handover/parcel.js";
 import { openParcel, readImport } from "../../handover/read.js";
 import { readPrivatePem } from "../../input/pem.js";
-import { say } from "../../output/terminal.js";
+import { counted, say } from "../../output/terminal.js";
 import { printable } from "../../output/text.js";
 import { readPassphrase } from "../../signing/passphrase.js";
 import { keyringOption, parsedBy, stateOption, withExamples } from "../options.js";

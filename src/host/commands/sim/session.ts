@@ -19,6 +19,7 @@ export interface SessionOptions {
   key?: Uint8Array;
   address?: string;
   loss?: number;
+  onLog?(line: string): void;
 }
 
 export interface Session {
@@ -60,10 +61,15 @@ export function createSession({
   const clock = createClock();
   const random = createRandom(~seed);
   const medium = { clock, seed, faults: faultsFor(loss) };
-  const script = firmware.board.runtime === "avr" ? undefined : createBoard({ firmware, files, clock, seed, address });
+  const script =
+    firmware.board.runtime === "avr"
+      ? undefined
+      : createBoard({ firmware, files, clock, seed, address, onLog: options.onLog });
   const board = script ?? createAvrBoard({ hex: firmware.code, eeprom: files.eeprom, clock, seed });
 
+  /** The temperature wanders, and someone presses the button. */
   function drift(): void {
+    script!.pressButton();
     script!.sensors.temperature += (random() - 0.5) * 0.6 + (21.5 - script!.sensors.temperature) / 50;
     clock.after(DRIFT_PERIOD, drift);
   }
