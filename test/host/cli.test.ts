@@ -127,6 +127,18 @@ describe("sim", () => {
     expect([new Set(counters).size, counters.at(-1) > 4 * 1024]).toEqual([10, true]);
   });
 
+  test.for([["--transport", "uart"], ...(haveCompiler("avr") ? [["--board", "uno"]] : [])])(
+    "decode opens what sim %s %s printed",
+    async (words) => {
+      const sent = accepted(await cli(["sim", ...words, "--count", "3", "--key", K, "--json"]));
+      const input = [...sent, sent[0]].map(({ raw }) => raw).join("\n");
+      expect((await cli(["decode", "--key", K, "--json"], { input })).lines).toMatchObject([
+        ...sent,
+        { status: "replay" },
+      ]);
+    },
+  );
+
   test("without avr-gcc it says what to install", async () => {
     expect(await cli(["sim", "--board", "atmega328p", "--count", "1"], { env: { PATH: "" } })).toMatchObject({
       code: 1,

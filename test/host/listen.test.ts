@@ -4,8 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { openState, readKeyring } from "../../src/host/index.js";
 import { serialPort } from "../../src/host/ports/serial.js";
-import { stuff } from "../../src/transport/link/framing.js";
-import { bytes, hex, K } from "../support/bytes.js";
+import { K } from "../support/bytes.js";
 import { cli, startCli } from "../support/cli.js";
 import { bridge, KEYRING, liveBoard } from "../support/live-board.js";
 import { haveSocat, ptyPair } from "../support/pty.js";
@@ -42,7 +41,7 @@ test("after kill -9 at any moment, nothing acknowledged is lost and no recorded 
   }
   const input = lines
     .filter(({ status }) => status === "ok")
-    .map(({ raw }) => hex(stuff(bytes(raw))))
+    .map(({ raw }) => raw)
     .join("\n");
   const replayed = await cli(["decode", "--keyring", "keyring.json", "--state", "state.json", "--json"], {
     cwd,

@@ -5,7 +5,7 @@ import { createBoard } from "../../sim/index.js";
 import { findBoard } from "../../src/host/boards.js";
 import { createReceiver } from "../../src/host/receiver/receiver.js";
 import { stuff } from "../../src/transport/link/framing.js";
-import { pacedWriter } from "../../web/board/connection.js";
+import { pacedWriter } from "../../src/host/ports/pacing.js";
 import { createRecording } from "../../web/board/recording.js";
 import { fieldsOf } from "../../web/fields.js";
 

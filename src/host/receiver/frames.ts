@@ -1,6 +1,7 @@
 // Judges link frames that were recorded.
 import { aes, ccmOpen, ccmSeal } from "../../aes/index.js";
 import { identityIn, openFrame } from "../../transport/link/channel.js";
+import { KIND_MASK, NOTICE } from "../../transport/link/format.js";
 import { deframer } from "../../transport/link/framing.js";
 import { wordAt } from "../../transport/words.js";
 import { acceptedFrame, carriesMessage, refusedFrame } from "./frame-results.js";
@@ -29,4 +30,12 @@ export function openRecordedFrame(wire: Uint8Array, keys: KeySource | undefined,
   if (found.length > 1) return { status: "malformed", reason: `expected one frame, and found ${found.length}` };
   const [frame = "noise"] = found;
   return typeof frame === "string" ? refusedFrame(frame) : openMessage(frame, keys, state);
+}
+
+/** Judges a frame as a result's `raw` gives it. That can look like service data, so only its tag says that it is one. */
+export function openBareFrame(frame: Uint8Array, keys: KeySource | undefined, state: ReplayState): Result | undefined {
+  if (!identityIn(frame) || !carriesMessage(frame)) return undefined;
+  const result = openMessage(frame, keys, state);
+  const authentic = ["ok", "duplicate", "replay"].includes(result.status);
+  return authentic || (frame[0] & KIND_MASK) === NOTICE ? result : undefined;
 }

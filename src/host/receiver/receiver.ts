@@ -3,7 +3,7 @@ import { parseHex } from "../input/hex.js";
 import { parseKey } from "../input/key-text.js";
 import type { Device } from "../keyring/device.js";
 import { advertOpener } from "./adverts.js";
-import { openRecordedFrame } from "./frames.js";
+import { openBareFrame, openRecordedFrame } from "./frames.js";
 import { keyringKeys, singleKey, type KeySource } from "./keys.js";
 import type { Result } from "./result.js";
 import { memoryState, type ReplayState } from "./state.js";
@@ -46,7 +46,9 @@ export function createOpener(options: ReceiverOptions, state: ReplayState): Open
   const assumed = keys || options.address === undefined ? undefined : parseAddress(options.address);
   const openAdvert = advertOpener(keys, state);
   return (packet, sender = assumed) =>
-    packet[0] === FLAG ? openRecordedFrame(packet, keys, state) : openAdvert(packet, sender);
+    packet[0] === FLAG
+      ? openRecordedFrame(packet, keys, state)
+      : (openBareFrame(packet, keys, state) ?? openAdvert(packet, sender));
 }
 
 /**
