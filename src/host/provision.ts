@@ -1,6 +1,6 @@
 import { hkdfSync } from "node:crypto";
 import type { Firmware } from "../hal/profile.js";
-import { COUNTER_MAGIC, counterName } from "../transport/counter.js";
+import { COUNTER_MAGIC, counterName, FIRST_COUNTER } from "../transport/counter.js";
 import { ADVERT_KEY_FILE, keySlot, LINK_KEY_FILE, LINK_KEY_SLOT, LINK_KEY_SLOTS } from "../transport/key-file.js";
 import { KEY_LABELS, linkKeySlot, type LinkKeys } from "../transport/link/keys.js";
 import { wordBytes } from "../transport/words.js";
@@ -12,8 +12,6 @@ export interface DeviceKeys extends LinkKeys {
   bindKey: Uint8Array;
 }
 
-/** Home Assistant lets counters below this rewind its replay check. */
-export const FIRST_COUNTER = 100;
 const COUNTER_FILE_SIZE = 1024;
 
 /**

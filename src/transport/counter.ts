@@ -7,6 +7,9 @@ import { wordBytes } from "./words.js";
 /** "SSC", then the format's version. */
 export const COUNTER_MAGIC = 0x01435353;
 export const LEASE = 1024;
+
+/** Home Assistant lets counters below this rewind its replay check. */
+export const FIRST_COUNTER = 100;
 const LAST_COUNTER = 0xffffffff;
 const SUFFIX = ".ssc";
 const NAMES = 36 * 36 * 36 * 36;

@@ -1,4 +1,5 @@
 // Version 1 of an AVR board's EEPROM. firmware/native/src/sensorseal_layout.h is the other side.
+import { FIRST_COUNTER } from "../../transport/counter.js";
 import { fcs } from "../../transport/fcs.js";
 
 export { toIntelHex } from "./intel-hex.js";
@@ -16,7 +17,6 @@ export interface AvrIdentity {
 
 export const EEPROM_IMAGE_BYTES = 48;
 const VERSION = 1;
-const FIRST_COUNTER = 100;
 const AT = { version: 4, keyId: 5, device: 6, key: 9, check: 25, slots: [32, 40] };
 
 function checkRange(name: string, value: number, least: number, most: number): void {

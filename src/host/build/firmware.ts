@@ -20,7 +20,7 @@ export interface BuildOptions extends Choices {
 }
 
 /** Where `flashTables` looks. */
-const TABLES_FILE = "ss.sbox";
+export const TABLES_FILE = "ss.sbox";
 
 function tableFiles({ tables }: Target): Firmware["files"] {
   if (tables === "ram") return {};

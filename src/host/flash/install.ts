@@ -1,9 +1,11 @@
 // Puts a program, keys and a counter on a board, in an order that is safe to stop anywhere.
 import type { Firmware } from "../../hal/profile.js";
+import { FIRST_COUNTER } from "../../transport/counter.js";
+import { TABLES_FILE } from "../build/firmware.js";
 import { roomOn } from "../build/room.js";
 import { currentKeys, findDevice, rotated } from "../keyring/device.js";
 import { readKeyring } from "../keyring/file.js";
-import { counterFile, FIRST_COUNTER, keyFiles } from "../provision.js";
+import { counterFile, keyFiles } from "../provision.js";
 import {
   ALL_COUNTERS,
   createSteps,
@@ -37,8 +39,6 @@ export interface Installed {
   firmware: Firmware;
   keptCounter?: number;
 }
-
-const TABLES_FILE = "ss.sbox";
 
 function same(first: Uint8Array | undefined, second: Uint8Array): boolean {
   return first !== undefined && Buffer.compare(first, second) === 0;

@@ -1,8 +1,8 @@
 // Decides which secret and which counter a board gets. A fresh counter goes only with a secret that has never left.
-import { findPosition, LEASE } from "../../transport/counter.js";
+import { findPosition, FIRST_COUNTER, LEASE } from "../../transport/counter.js";
 import { ADVERT_KEY_FILE, ADVERT_KEY_SLOT, lastKey, LINK_KEY_FILE, LINK_KEY_SLOT } from "../../transport/key-file.js";
 import { currentKeys, freshIdentity, rotated, UNKNOWN_BOARD, type Device } from "../keyring/device.js";
-import { FIRST_COUNTER, keyFiles } from "../provision.js";
+import { keyFiles } from "../provision.js";
 import { ALL_COUNTERS, type Files, type Survey } from "./attached.js";
 import { OWNER_FILE, ownerIn } from "./owner-file.js";
 

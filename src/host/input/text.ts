@@ -30,7 +30,7 @@ function unreadable(path: string, error: unknown): Error {
   const message = pasted
     ? "a file name was expected, and that looks like a key or a packet; give a key with --key, and pipe packets in"
     : `cannot read ${path}: ${CAUSES[code!] ?? messageOf(error)}`;
-  return Object.assign(new Error(message), { code });
+  return new Error(message);
 }
 
 /** A whole file, refused unread if it is over the limit. */

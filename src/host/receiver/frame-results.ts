@@ -4,7 +4,7 @@ import { KIND_MASK, MESSAGE, NOTICE } from "../../transport/link/format.js";
 import type { LinkKeys } from "../../transport/link/keys.js";
 import { decodeReadings } from "../../transport/link/readings.js";
 import { wordAt } from "../../transport/words.js";
-import { REASONS, type Result, type Status } from "./result.js";
+import { deviceText, REASONS, type Result, type Status } from "./result.js";
 import { toHex } from "../../transport/hex.js";
 
 export interface LinkKeySource {
@@ -25,8 +25,7 @@ function envelope(frame: Uint8Array | undefined, keys?: LinkKeySource): Partial<
   const identity = frame ? identityIn(frame) : 0;
   if (!frame || !identity) return { raw: frame && toHex(frame) };
   const name = keys?.linkKeys(identity >>> 8, identity & 7)?.name;
-  const device = toHex(Uint8Array.of(frame[3], frame[2], frame[1]));
-  return { name, device, counter: wordAt(frame, 4), raw: toHex(frame) };
+  return { name, device: deviceText(identity >>> 8), counter: wordAt(frame, 4), raw: toHex(frame) };
 }
 
 export function carriesMessage(frame: Uint8Array): boolean {

@@ -4,6 +4,7 @@ import { fastAes, type Cipher } from "../../aes/index.js";
 import type { LinkKeys } from "../../transport/link/keys.js";
 import { bindKeyOf, currentKeys, rotated, type Device } from "../keyring/device.js";
 import { deriveKeys } from "../provision.js";
+import { deviceText } from "./result.js";
 
 export interface AdvertKey {
   name?: string;
@@ -25,10 +26,6 @@ export interface KeySource {
 /** Names a beacon's replay state. A new key starts a new counter, so the name has a digest of the key in it. */
 export function advertStateId(address: string, key: Uint8Array): string {
   return `advert ${address} ${createHash("sha256").update("sensorseal state").update(key).digest("hex").slice(0, 16)}`;
-}
-
-export function deviceText(device: number): string {
-  return device.toString(16).padStart(6, "0");
 }
 
 /** Names a link's replay state. The counter runs on through a rotation, and a new counter comes with a new id. */
@@ -55,11 +52,12 @@ export function singleKey(key: Uint8Array, address?: string): KeySource {
   };
 }
 
-/** A keyring's keys, each expanded when it is first needed. */
+/** A keyring's keys, each derived and expanded when it is first needed. */
 export function keyringKeys(devices: Device[], address?: string): KeySource {
   const byAddress = new Map(devices.flatMap((device) => (device.address ? [[device.address, device] as const] : [])));
   const byId = new Map(devices.map((device) => [device.id, device]));
   const expanded = new Map<string, AdvertKey>();
+  const derived = new Map<string, LinkKeys & { name: string }>();
   return {
     address,
     addresses: () => [...byAddress.keys()],
@@ -71,7 +69,9 @@ export function keyringKeys(devices: Device[], address?: string): KeySource {
     linkKeys(id, keyId): ReturnType<KeySource["linkKeys"]> {
       const device = byId.get(id);
       const match = device && [device, rotated(device)].find((candidate) => candidate.keyId === keyId);
-      return match && { ...currentKeys(match), name: match.name };
+      const slot = `${id} ${keyId}`;
+      if (match && !derived.has(slot)) derived.set(slot, { ...currentKeys(match), name: match.name });
+      return derived.get(slot);
     },
   };
 }

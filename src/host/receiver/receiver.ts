@@ -1,3 +1,4 @@
+import { FLAG } from "../../transport/link/framing.js";
 import { parseAddress, SCANNER_ID } from "../input/address.js";
 import { parseHex } from "../input/hex.js";
 import { parseKey } from "../input/key-text.js";
@@ -29,8 +30,6 @@ export interface Receiver {
 
 /** Judges packets and leaves the commit to its caller, who can then make one for many. */
 export type Opener = (packet: Uint8Array, sender?: string) => Result;
-
-const FLAG = 0x7e;
 
 export function keySource({ key, devices, address }: ReceiverOptions): KeySource | undefined {
   if (key !== undefined && devices) throw new Error("give a key or devices, not both");

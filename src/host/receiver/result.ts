@@ -27,6 +27,11 @@ export interface Result {
   pending?: { have: number; need: number };
 }
 
+/** A link's device id, as results give it. */
+export function deviceText(device: number): string {
+  return device.toString(16).padStart(6, "0");
+}
+
 export const REASONS = {
   duplicate: "the same packet again",
   replay: "its counter is not above that of the last packet accepted",

@@ -4,7 +4,7 @@ import { view } from "../../aes/bytes.js";
 import { part } from "../words.js";
 import { HEADER, MAX_MESSAGE, TAG } from "./format.js";
 
-const FLAG = 0x7e;
+export const FLAG = 0x7e;
 const ESCAPE = 0x7d;
 const XON = 0x11;
 const XOFF = 0x13;

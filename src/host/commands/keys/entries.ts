@@ -4,7 +4,7 @@ import { bindKeyOf, findDevice, type Device } from "../../keyring/device.js";
 import { readKeyring, updateKeyring } from "../../keyring/file.js";
 import { print, say, table } from "../../output/terminal.js";
 import { printable } from "../../output/text.js";
-import { deviceText } from "../../receiver/keys.js";
+import { deviceText } from "../../receiver/result.js";
 import { toHex } from "../../../transport/hex.js";
 import { addressOption, keyFrom, keyringOption, withExamples, withKeyOptions, type KeyFlags } from "../options.js";
 
