@@ -44,4 +44,8 @@ export interface Firmware {
   needs: { bindKey: boolean; linkKeys: boolean };
   /** Bytes of flash that the program and its files take. */
   size: number;
+  /** Whether the program takes the console away. */
+  locks_?: boolean;
+  /** From each offset in `code` up to the next: the user's "file:line" that it came from, or "" for the library's. */
+  places_?: [offset: number, place: string][];
 }

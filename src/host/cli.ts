@@ -1,24 +1,10 @@
 import { Command, CommanderError } from "commander";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { COMMANDS } from "./command-names.js";
 import { messageOf, UsageError } from "./errors.js";
 import { say } from "./output/terminal.js";
 import { packageRoot } from "./package.js";
-
-/** Each is a file in commands/. Only the one that is asked for is loaded. */
-const COMMANDS = [
-  "keygen",
-  "flash",
-  "listen",
-  "send",
-  "keys",
-  "build",
-  "selftest",
-  "sim",
-  "decode",
-  "encrypt",
-  "decrypt",
-];
 
 /** Commander quotes the words that it does not understand, and one of them may be a key. */
 function withoutKeys(message: string): string {
