@@ -45,7 +45,7 @@ async function bundleApp(app: string, target: Target, openConsole?: boolean): Pr
   const replace = {
     ...targetModules(target),
     [entry]: `import ${JSON.stringify(first)}; import ${JSON.stringify(app)};`,
-    [first]: prologue(target, openConsole),
+    [first]: prologue(target, { bindKey: false, linkKeys: false }, openConsole),
   };
   return bundle({ input: entry, kind: "program", replace, espruino: target.board.runtime === "espruino" });
 }

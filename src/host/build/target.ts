@@ -1,5 +1,5 @@
 // The source of firmware/target/, written anew for each board.
-import type { Backend, BoardProfile, Transport } from "../../hal/profile.js";
+import type { Backend, BoardProfile, Firmware, Transport } from "../../hal/profile.js";
 import { ownModule } from "../package.js";
 
 export interface Target {
@@ -26,7 +26,7 @@ function runtime({ board, transport }: Target): string {
 }
 
 /** What an Espruino program does before anything that could throw. */
-export function prologue({ board }: Target, openConsole?: boolean): string {
+export function prologue({ board }: Target, _needs: Firmware["needs"], openConsole?: boolean): string {
   const lock = openConsole ? "" : `hal.forceConsole(${JSON.stringify(board.console)});`;
   return board.runtime === "espruino" ? `import * as hal ${from("src/hal/espruino")} ${lock} hal.disableSave();` : "";
 }
