@@ -3,7 +3,7 @@ import type { VirtualClock } from "./clock.js";
 import type { Fuse } from "./flash.js";
 import type { Port } from "./port.js";
 import type { Random } from "./random.js";
-import type { Sandbox } from "./sandbox.js";
+import type { Log, Sandbox } from "./sandbox.js";
 
 /** What a board's own sensors read. Tests may change these at any time. */
 export interface Sensors {
@@ -33,7 +33,7 @@ export interface Hardware {
   sensors: Sensors;
   uart: Port;
   bluetooth: Bluetooth;
-  log(line: string): void;
+  log: Log;
   /** Set by whatever runs on the board. */
   onPress?(): void;
   /** Starts the runtime again with the power on, and runs its boot code or not. */
@@ -46,8 +46,8 @@ export interface Runtime {
   install(code: string | undefined, files: Record<string, Uint8Array>): void;
   /** What the runtime does to its flash when the power comes on. */
   powerOn(): void;
-  /** Gives a new sandbox this runtime's globals. */
-  furnish(sandbox: Sandbox): void;
+  /** Gives a new sandbox this runtime's globals. The result boots it, and is false if it must start again, bare. */
+  furnish(sandbox: Sandbox): () => boolean;
   bootCode(): string | undefined;
   usedBytes(): number;
 }

@@ -1,4 +1,4 @@
-import { createContext, Script, type Context } from "node:vm";
+import { createContext, Script, type Context, type ScriptOptions } from "node:vm";
 import type { Clock } from "../src/hal/interfaces.js";
 import { PowerCut } from "./flash.js";
 
@@ -6,76 +6,122 @@ import { PowerCut } from "./flash.js";
 export interface Sandbox {
   readonly globals: Context;
   /** The constructors of the firmware's own realm. */
-  readonly realm: { Uint8Array: Uint8ArrayConstructor; ArrayBuffer: ArrayBufferConstructor };
+  readonly realm: Pick<typeof globalThis, "Uint8Array" | "ArrayBuffer" | "Array" | "Error" | "TypeError">;
   readonly alive: boolean;
   /** Runs a script and gives its value; what it throws is thrown. */
-  evaluate(code: string): unknown;
-  /** Runs firmware code. What it throws is logged, as a board would. */
-  enter(task: () => void): void;
+  evaluate(code: string, options?: ScriptOptions): unknown;
+  /** Runs firmware code, then all that it queued. False if it threw, which goes to `onUncaught`. */
+  enter(task: () => void): boolean;
+  /** Runs a task once the code that is running now has ended. */
+  queue(task: () => void): void;
+  /** Enters with a task after a time, unless this run is over by then. The result cancels that. */
+  after(milliseconds: number, task: () => void): () => void;
   /** Wraps a board's function so that it does nothing once this run is over. */
   whileAlive<T extends unknown[], R>(action: (...values: T) => R): (...values: T) => R;
+  /** A runtime may replace these two. */
+  onUncaught(error: unknown): void;
+  around(entry: () => void): void;
   end(): void;
 }
 
-const REALM = new Script("({ Uint8Array, ArrayBuffer })");
+/** Takes a line of the board's log, with the error that it tells of, if it does. */
+export type Log = (line: string, fault?: { error: unknown }) => void;
+
+const REALM = new Script("({ Uint8Array, ArrayBuffer, Array, Error, TypeError })");
 const LONGEST_SCRIPT = 60_000;
+/** Tasks in a row with no time between them. A board would never get to its timers again. */
+const LONGEST_QUEUE = 100_000;
+const FAULT_MARK = "sensorseal:";
 
-export function createSandbox(clock: Clock, log: (line: string) => void): Sandbox {
-  const timers = new Map<number, () => void>();
-  let lastTimer = 0;
+function shown(value: unknown): string {
+  if (typeof value !== "object" || !value) return String(value);
+  try {
+    const plain = Array.isArray(value) || String(value) === "[object Object]";
+    return plain ? JSON.stringify(value) : String(value);
+  } catch {
+    return "[object Object]";
+  }
+}
+
+export function createSandbox(clock: Clock, log: Log): Sandbox {
+  const timers = new Set<() => void>();
+  const queued: (() => void)[] = [];
   let alive = true;
+  let entered = false;
 
-  function enter(task: () => void): void {
+  function attempt(task: () => void): boolean {
     try {
       if (alive) task();
+      return true;
     } catch (error) {
-      if (alive && !(error instanceof PowerCut)) log(`Uncaught ${String(error)}`);
+      if (alive && !(error instanceof PowerCut)) sandbox.onUncaught(error);
+      return false;
     }
   }
 
-  function schedule(task: () => void, milliseconds: number, again: boolean, id = ++lastTimer): number {
-    const fire = (): void => {
-      timers.delete(id);
-      if (again) schedule(task, Math.max(1, milliseconds), true, id);
-      enter(task);
-    };
-    if (alive) timers.set(id, clock.after(milliseconds, fire));
-    return id;
+  function drain(): void {
+    for (let count = 0; queued.length; count++) {
+      if (count === LONGEST_QUEUE) {
+        queued.length = 0;
+        sandbox.onUncaught(new Error("callbacks queue one another without end, so no timer would run again"));
+      } else attempt(queued.shift()!);
+    }
   }
 
-  function clear(id: number): void {
-    timers.get(id)?.();
-    timers.delete(id);
+  function print(...values: unknown[]): void {
+    const line = values.map(shown).join(" ");
+    if (alive) log(line, line.startsWith(FAULT_MARK) ? { error: values[1] } : undefined);
   }
 
-  const print = (...values: unknown[]): void => void (alive && log(values.map(String).join(" ")));
-  const globals = createContext({
-    setTimeout: (task: () => void, milliseconds = 0) => schedule(task, milliseconds, false),
-    setInterval: (task: () => void, milliseconds = 0) => schedule(task, milliseconds, true),
-    clearTimeout: clear,
-    clearInterval: clear,
-    print,
-    console: { log: print },
-  });
+  // With a queue of its own, the context's promise jobs run when a script ends, and not in Node's time.
+  const globals = createContext({ print, console: { log: print } }, { microtaskMode: "afterEvaluate" });
   globals.global = globals;
 
-  return {
+  const sandbox: Sandbox = {
     globals,
     realm: REALM.runInContext(globals),
     get alive(): boolean {
       return alive;
     },
-    enter,
-    evaluate: (code) => new Script(code).runInContext(globals, { timeout: LONGEST_SCRIPT }),
+    evaluate: (code, options) => new Script(code, options).runInContext(globals, { timeout: LONGEST_SCRIPT }),
+    enter(task): boolean {
+      if (entered) return attempt(task);
+      let finished = false;
+      entered = true;
+      try {
+        sandbox.around(() => {
+          finished = attempt(task);
+          drain();
+        });
+      } finally {
+        entered = false;
+      }
+      return finished;
+    },
+    queue(task): void {
+      if (queued.push(task) === 1 && !entered) sandbox.after(0, () => undefined);
+    },
+    after(milliseconds, task): () => void {
+      if (!alive) return () => undefined;
+      const stop = clock.after(milliseconds, () => {
+        timers.delete(stop);
+        sandbox.enter(task);
+      });
+      timers.add(stop);
+      return () => void (timers.delete(stop) && stop());
+    },
     whileAlive:
       (action) =>
       (...values) => {
         if (!alive) throw new PowerCut("power cut");
         return action(...values);
       },
+    onUncaught: (error) => log(`Uncaught ${shown(error)}`, { error }),
+    around: (entry) => entry(),
     end(): void {
       alive = false;
       timers.forEach((cancel) => cancel());
     },
   };
+  return sandbox;
 }

@@ -106,17 +106,9 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     const fresh = (sandbox = createSandbox(clock, hardware.log));
     bluetooth.consoleOpen = firmware.board.runtime === "espruino";
     meter?.watch(fresh);
-    runtime.furnish(fresh);
+    const boot = runtime.furnish(fresh);
     Object.assign(fresh.globals, options.globals);
-    const code = runBootCode && runtime.bootCode();
-    if (!code) return;
-    let finished = false;
-    fresh.enter(() => {
-      fresh.evaluate(code);
-      finished = true;
-    });
-    // Kaluma answers an error at the top level by starting again without the program.
-    if (!finished && fresh.alive && firmware.board.runtime === "kaluma") start(false);
+    if (runBootCode && !boot() && fresh.alive) start(false);
   }
 
   function powerOn(runBootCode: boolean): void {
@@ -167,7 +159,16 @@ export function createBoard(options: BoardOptions): ScriptBoard {
       (meter ??= createBufferMeter(firmware.board.mapped ? Object.values(firmware.files ?? {}) : [])).held,
     evaluate(code): unknown {
       if (!sandbox) throw new Error("the board is off");
-      return sandbox.evaluate(code);
+      let outcome: { value: unknown } | { error: unknown } | undefined;
+      sandbox.enter(() => {
+        try {
+          outcome = { value: sandbox!.evaluate(code) };
+        } catch (error) {
+          outcome = { error };
+        }
+      });
+      if ("error" in outcome!) throw outcome.error;
+      return outcome!.value;
     },
   };
 }

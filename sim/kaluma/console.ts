@@ -17,7 +17,7 @@ export function kalumaRepl(hardware: Hardware, runtime: Runtime): Repl {
     write(`${line}\r\n`);
     if (line.length > LONGEST_LINE) write("REPL buffer overflow\r\n");
     else if (line === ".reset" || line === ".load") hardware.restart(line === ".load");
-    else if (line === ".flash -r") write(`${runtime.bootCode()?.slice(STRICT.length) ?? ""}\r\n`);
+    else if (line === ".flash -r") write(`${runtime.bootCode() ?? ""}\r\n`);
     else if (line === ".flash -w") receiving = true;
     else if (line) write(`${String(evaluate(STRICT + line))}\r\n`);
     write("> ");

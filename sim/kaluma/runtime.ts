@@ -1,7 +1,10 @@
 // Kaluma on a Pico. Its littlefs is modelled by what littlefs promises: a file's contents and a rename commit whole.
 import type { Hardware, Runtime } from "../hardware.js";
 import { KALUMA_PIN_CONSTANTS, pinGlobals } from "../pins.js";
+import { PROGRAM } from "../places.js";
 import type { Sandbox } from "../sandbox.js";
+import { runPromiseJobs } from "./promises.js";
+import { kalumaTimers } from "./timers.js";
 
 /** A nominal size for one metadata commit, so that the power can fail inside it. */
 const COMMIT = 16;
@@ -61,12 +64,13 @@ export function createKaluma(hardware: Hardware): Runtime {
       for (const [name, content] of Object.entries(more)) files.set(`/${name}`, content);
     },
     powerOn: () => undefined,
-    furnish(sandbox): void {
+    furnish(sandbox): () => boolean {
+      runPromiseJobs(sandbox);
       const modules: Record<string, object> = {
         fs: fileSystem(files, hardware, sandbox),
         uart: uartModule(hardware, sandbox),
       };
-      Object.assign(sandbox.globals, pinGlobals(sandbox, hardware), KALUMA_PIN_CONSTANTS, {
+      Object.assign(sandbox.globals, pinGlobals(sandbox, hardware), KALUMA_PIN_CONSTANTS, kalumaTimers(sandbox), {
         require(name: string): object {
           if (!modules[name]) throw new Error(`Failed to load module: ${name}`);
           return modules[name];
@@ -79,8 +83,11 @@ export function createKaluma(hardware: Hardware): Runtime {
         btoa: (bytes: Uint8Array) => Buffer.from(bytes).toString("base64"),
         millis: () => hardware.clock.now,
       });
+      // Kaluma answers an error at the top level by starting again without the program.
+      const options = { filename: PROGRAM, lineOffset: -1 };
+      return () => sandbox.enter(() => sandbox.evaluate(`"use strict";\n${program ?? ""}`, options));
     },
-    bootCode: () => program && `"use strict";${program}`,
+    bootCode: () => program,
     usedBytes: () => [...files.values()].reduce((sum, file) => sum + file.length, program?.length ?? 0),
   };
 }
