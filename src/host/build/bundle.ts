@@ -1,13 +1,12 @@
-import { statSync } from "node:fs";
-import { dirname, isAbsolute, join } from "node:path";
-import { rollup, type Plugin } from "rollup";
+import MagicString from "magic-string";
 import { minify } from "terser";
-import { readTextFile } from "../input/text.js";
-import { isOwnModule, ownModule } from "../package.js";
 import { checkForEspruino } from "./espruino-check.js";
 import { mendForEspruino } from "./espruino-mend.js";
-import { lowerToEs5, stripTypes } from "./lower.js";
-import { aliasByteArray, dropHostArguments, internalNames } from "./shrink.js";
+import { joinModules, type Graph } from "./graph.js";
+import { lowerToEs5 } from "./lower.js";
+import { Refusal } from "./place.js";
+import { aliasByteArray, internalNames } from "./shrink.js";
+import { addMap, applyEdits, originOf, type Trail } from "./trail.js";
 
 export interface BundleOptions {
   /** The entry file, TypeScript or JavaScript. */
@@ -20,71 +19,32 @@ export interface BundleOptions {
   espruino?: boolean;
 }
 
-const LARGEST_SOURCE = 2 ** 22;
-
-const DEVICE_ENTRIES: Record<string, string> = {
-  "sensorseal/aes": "src/aes/index",
-  "sensorseal/blake2s": "src/blake2s/index",
-  "sensorseal/hal": "src/hal/index",
-  "sensorseal/transport": "src/transport/index",
-  "sensorseal/firmware": "firmware/index",
-};
-
-/** Finds imports: our entries from any folder, and relative files with or without an extension. */
-function resolver(replace: Record<string, string>): Plugin {
-  return {
-    name: "resolve",
-    resolveId(source, importer) {
-      if (source in DEVICE_ENTRIES) return { id: ownModule(DEVICE_ENTRIES[source]), moduleSideEffects: false };
-      const path = importer && source.startsWith(".") ? join(dirname(importer), source) : source;
-      const candidates = [path, path.replace(/\.(m?)js$/, ".$1ts"), `${path}.ts`, `${path}.js`];
-      const file =
-        isAbsolute(path) &&
-        candidates.find((name) => name in replace || statSync(name, { throwIfNoEntry: false })?.isFile());
-      if (file) return file;
-      throw new Error(
-        importer && !isAbsolute(source)
-          ? `${importer} imports "${source}", which is neither a file nor one of ${Object.keys(DEVICE_ENTRIES).join(", ")}`
-          : `${source} does not exist`,
-      );
-    },
-    load: (id) => replace[id] ?? readTextFile(id, LARGEST_SOURCE),
-  };
-}
-
 /** Builds one minified ES5 script for a board. */
 export async function bundle({ input, kind, replace = {}, espruino = true }: BundleOptions): Promise<string> {
-  const ownCode: string[] = [];
-  const build = await rollup({
-    input,
-    onwarn(warning) {
-      if (warning.code === "MISSING_EXPORT")
-        throw new Error(warning.message.replace(/"[^"]*bthome.objects\.[jt]s"/, "bthome"));
-    },
-    plugins: [
-      resolver(replace),
-      {
-        name: "compile",
-        transform(source, id) {
-          const code = stripTypes(source, id);
-          if (!isOwnModule(id)) return code;
-          ownCode.push(code);
-          return dropHostArguments(code);
-        },
-      },
-    ],
-  });
-  const { output } = await build.generate({ format: "cjs", strict: false, esModule: false, exports: "named" });
-  if (output.length > 1) throw new Error("a board runs one script, so import() cannot be used");
-  const es5 = aliasByteArray(lowerToEs5(output[0].code));
-  const code = await shrink(kind === "module" ? es5 : `(function(){${es5}\n})()`, internalNames(ownCode, es5));
-  if (!espruino) return code;
-  const mended = mendForEspruino(code);
-  checkForEspruino(mended);
-  return mended;
+  return finish(await joinModules(input, replace), kind, espruino);
 }
 
-async function shrink(code: string, names: Map<string, string>): Promise<string> {
+/** Takes joined modules through every later pass, each of which adds its map to their trail. */
+export async function finish(graph: Graph, kind: BundleOptions["kind"], espruino: boolean): Promise<string> {
+  const { trail } = graph;
+  let { code } = graph;
+  try {
+    code = lowerToEs5(code, trail);
+    code = aliasByteArray(code, trail);
+    if (kind === "program") code = applyEdits(new MagicString(code).prepend("(function(){").append("\n})()"), trail);
+    code = await shrink(code, internalNames(graph.ownCode, graph.userCode, code), trail);
+    if (!espruino) return code;
+    code = mendForEspruino(code, trail);
+    checkForEspruino(code);
+    return code;
+  } catch (cause) {
+    if (!(cause instanceof Refusal)) throw cause;
+    const near = `near ${code.slice(Math.max(0, cause.offset - 30), cause.offset + 40)}`;
+    throw new Error(`${originOf(trail, code, cause.offset)?.place ?? near}: ${cause.message}`, { cause });
+  }
+}
+
+async function shrink(code: string, names: Map<string, string>, trail: Trail): Promise<string> {
   const result = await minify(code, {
     ecma: 5,
     toplevel: true,
@@ -93,6 +53,8 @@ async function shrink(code: string, names: Map<string, string>): Promise<string>
     mangle: { reserved: ["of", "E"], properties: { regex: new RegExp(`^(${[...names.keys()].join("|")})$`) } },
     nameCache: { props: { props: Object.fromEntries([...names].map(([name, short]) => [`$${name}`, short])) } },
     format: { ascii_only: true, comments: false, wrap_func_args: false },
+    sourceMap: { asObject: true },
   });
+  addMap(trail, result.decoded_map!);
   return result.code!;
 }

@@ -1,5 +1,6 @@
 import { parse, type AnyNode, type Identifier, type Program } from "acorn";
 import { fullAncestor } from "acorn-walk";
+import { Refusal } from "./place.js";
 import { findDeclarations, isScope, type Declarations } from "./scopes.js";
 
 const MISSING_GLOBALS = new Set(["Map", "Set", "WeakMap", "WeakSet", "Symbol", "BigInt", "TextEncoder", "TextDecoder"]);
@@ -63,9 +64,7 @@ function syntaxProblem(node: AnyNode, code: string): string | undefined {
 /** Throws if Espruino would refuse this script or, worse, run it differently from the standard. */
 export function checkForEspruino(code: string): void {
   function refuse(problem: string, at: number): never {
-    throw new Error(
-      `Espruino would misread the bundle: ${problem}, near: ${code.slice(Math.max(0, at - 30), at + 40)}`,
-    );
+    throw new Refusal(`Espruino would misread this: ${problem}`, at);
   }
   let program: Program;
   try {

@@ -1,10 +1,10 @@
 // Mends valid ES5 that Espruino would misread. Above all it hoists, which the minifier and a user's app may assume.
 import { parse, type AnyNode, type Identifier, type Program } from "acorn";
 import { full, fullAncestor, recursive } from "acorn-walk";
+import MagicString from "magic-string";
 import { endsInBareReturn } from "./espruino-check.js";
 import { findDeclarations, isScope } from "./scopes.js";
-
-type Edit = [start: number, end: number, text: string];
+import { applyEdits, type Trail } from "./trail.js";
 
 function statementsOf(scope: AnyNode): AnyNode[] {
   const body = "params" in scope ? scope.body : scope;
@@ -43,60 +43,49 @@ function earlyVariables(program: Program): Map<AnyNode, Set<string>> {
   return early;
 }
 
-/** The edits that move up the function declarations of one scope that has some below other code. */
-function lateFunctions(program: Program, code: string): Edit[] {
-  let edits: Edit[] = [];
-  fullAncestor(program, (node) => {
-    if (edits.length || !isScope(node as AnyNode)) return;
+/** Moves up the function declarations that stand below other code, in the innermost scopes that have any. */
+function hoistFunctions(program: Program, edits: MagicString): void {
+  let lastMended = -1;
+  full(program, (node) => {
+    if (!isScope(node as AnyNode) || node.start <= lastMended) return;
     const statements = statementsOf(node as AnyNode);
     const firstCode = statements.findIndex((statement) => !isFunction(statement));
-    const late = firstCode < 0 ? [] : statements.slice(firstCode).filter(isFunction);
-    const moved = late.map(({ start, end }) => code.slice(start, end)).join("");
-    if (moved)
-      edits = [
-        [statements[0].start, statements[0].start, moved],
-        ...late.map(({ start, end }): Edit => [start, end, ""]),
-      ];
+    for (const { start, end } of firstCode < 0 ? [] : statements.slice(firstCode).filter(isFunction)) {
+      edits.move(start, end, statements[firstCode].start);
+      lastMended = node.start;
+    }
   });
-  return edits;
 }
 
 /**
  * When an argument throws, Espruino never frees the function that it was meant for, nor that function's scope. A
  * function that is made where it is called would leak at every error, so it goes through `call`, which does not.
  */
-function leakingCall(node: AnyNode, code: string): Edit[] {
-  if (node.type !== "CallExpression" || node.callee.type !== "FunctionExpression") return [];
+function mendLeakingCall(node: AnyNode, code: string, edits: MagicString): void {
+  if (node.type !== "CallExpression" || node.callee.type !== "FunctionExpression") return;
   const { callee, arguments: list } = node;
   const mayThrow = list.some((argument) => {
     let calls = false;
     recursive(argument, undefined, { Function: () => undefined, CallExpression: () => void (calls = true) });
     return calls;
   });
-  if (!mayThrow || !callee.params.length) return [];
+  if (!mayThrow || !callee.params.length) return;
   const open = code.indexOf("(", callee.end);
-  return [[open, open + 1, `.call(${/\bthis\b/.test(code.slice(callee.start, callee.end)) ? "void 0" : 0},`]];
-}
-
-function edited(code: string, edits: Edit[]): string {
-  return edits
-    .sort((a, b) => b[0] - a[0])
-    .reduce((text, [start, end, put]) => text.slice(0, start) + put + text.slice(end), code);
+  edits.update(open, open + 1, `.call(${/\bthis\b/.test(code.slice(callee.start, callee.end)) ? "void 0" : 0},`);
 }
 
 /** Takes minified ES5. Function declarations go to the top of their scope, and so do variables that need to. */
-export function mendForEspruino(code: string): string {
+export function mendForEspruino(code: string, trail?: Trail): string {
   const program = parse(code, { ecmaVersion: "latest" });
-  const moves = lateFunctions(program, code);
-  if (moves.length) return mendForEspruino(edited(code, moves));
-  const declarations = [...earlyVariables(program)].map(([scope, names]): Edit => {
-    const { start } = statementsOf(scope)[0];
-    return [start, start, `var ${[...names].join()};`];
-  });
-  const others: Edit[] = [];
+  const edits = new MagicString(code);
+  hoistFunctions(program, edits);
+  if (edits.hasChanged()) return mendForEspruino(applyEdits(edits, trail), trail);
+  for (const [scope, names] of earlyVariables(program)) {
+    edits.appendLeft(statementsOf(scope)[0].start, `var ${[...names].join()};`);
+  }
   full(program, (node) => {
-    if (endsInBareReturn(node as AnyNode, code)) others.push([node.end - 1, node.end - 1, ";"]);
-    others.push(...leakingCall(node as AnyNode, code));
+    if (endsInBareReturn(node as AnyNode, code)) edits.appendLeft(node.end - 1, ";");
+    mendLeakingCall(node as AnyNode, code, edits);
   });
-  return edited(code, [...declarations, ...others]);
+  return applyEdits(edits, trail);
 }

@@ -1,14 +1,13 @@
 import { resolve } from "node:path";
 import { createTables, inverseOf } from "../../aes/tables.js";
 import type { BoardProfile, Firmware } from "../../hal/profile.js";
-import { ADVERT_KEY_FILE, LINK_KEY_FILE } from "../../transport/key-file.js";
 import { join } from "../../transport/words.js";
 import { compileAvr } from "../avr/compile.js";
 import { findBoard } from "../boards.js";
 import { ownModule } from "../package.js";
 import { chooseTarget, chooseTransport, type Choices } from "./choose.js";
 import { checkRoom } from "./room.js";
-import { prologue, targetModules, type Target } from "./target.js";
+import type { Target } from "./target.js";
 
 export interface BuildOptions extends Choices {
   /** A name from the board table, such as "PUCKJS". */
@@ -37,19 +36,6 @@ async function buildAvr(board: BoardProfile, options: BuildOptions): Promise<Fir
   return { board, transport, code: hex, files: {}, needs: { bindKey: false, linkKeys: true }, size: flashBytes };
 }
 
-async function bundleApp(app: string, target: Target, openConsole?: boolean): Promise<string> {
-  // Loaded late: the compiler takes a second to start, and receivers never need it.
-  const { bundle } = await import("./bundle.js");
-  const entry = ownModule("firmware/target/entry");
-  const first = ownModule("firmware/target/prologue");
-  const replace = {
-    ...targetModules(target),
-    [entry]: `import ${JSON.stringify(first)}; import ${JSON.stringify(app)};`,
-    [first]: prologue(target, { bindKey: false, linkKeys: false }, openConsole),
-  };
-  return bundle({ input: entry, kind: "program", replace, espruino: target.board.runtime === "espruino" });
-}
-
 /**
  * Bundles an app for a board, and refuses what cannot fit or run there.
  * @example const firmware = await buildFirmware({ app: "sensor.ts", board: "PUCKJS" });
@@ -59,9 +45,10 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
   if (board.runtime === "avr") return buildAvr(board, options);
   const target = chooseTarget(board, options);
   const ready = ownModule(target.transport === "advert" ? "firmware/apps/beacon" : "firmware/apps/link");
-  const code = await bundleApp(options.app ? resolve(options.app) : ready, target, options.openConsole);
+  // Loaded late: the compiler takes a second to start, and receivers never need it.
+  const { bundleProgram } = await import("./program.js");
+  const { code, needs, places } = await bundleProgram(options.app ? resolve(options.app) : ready, target, options);
 
-  const needs = { bindKey: code.includes(`"${ADVERT_KEY_FILE}"`), linkKeys: code.includes(`"${LINK_KEY_FILE}"`) };
   if (needs.bindKey && target.transport !== "advert" && (options.transport || !board.transports.includes("advert"))) {
     throw new Error(
       `the app calls startBeacon, which sends BLE adverts; for ${target.transport} on ${board.name}, use startLink`,
@@ -80,5 +67,6 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
 
   const files = tableFiles(target);
   const size = Object.values(files).reduce((sum, file) => sum + file.length, code.length);
-  return checkRoom({ board, transport, backend: target.backend, code, files, needs, size });
+  const locks_ = board.runtime === "espruino" && !options.openConsole;
+  return checkRoom({ board, transport, backend: target.backend, code, files, needs, size, locks_, places_: places });
 }

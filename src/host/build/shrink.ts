@@ -1,6 +1,8 @@
 // What the library's own source gives up on its way to a board. Users' files are left as they are.
 import { parse } from "acorn";
 import { simple } from "acorn-walk";
+import MagicString from "magic-string";
+import { applyEdits, type Trail } from "./trail.js";
 
 /** How many arguments of these functions a board keeps. The rest are words for people. */
 const DEVICE_ARGUMENTS = new Map([
@@ -15,34 +17,43 @@ const CIPHER_MEMBERS = { encrypt_: "e", words_: "w", tables_: "t" };
 
 /** Cuts error details and BTHome names and units out of a module. */
 export function dropHostArguments(code: string): string {
-  const cuts: [number, number][] = [];
+  const edits = new MagicString(code);
   simple(parse(code, { ecmaVersion: "latest", sourceType: "module" }), {
     CallExpression({ callee, arguments: list, end }) {
       const kept = callee.type === "Identifier" && DEVICE_ARGUMENTS.get(callee.name);
-      if (kept && list.length > kept) cuts.push([list[kept - 1].end, end - 1]);
-      if (kept && callee.name === "described") cuts.push([callee.start, callee.end]);
+      if (kept && list.length > kept) edits.remove(list[kept - 1].end, end - 1);
+      if (kept && callee.name === "described") edits.remove(callee.start, callee.end);
     },
     FunctionDeclaration({ id, body }) {
       if (id?.name === "fail")
-        cuts.push([code.indexOf(' + ": " + detail', body.start), code.indexOf(");", body.start)]);
+        edits.remove(code.indexOf(' + ": " + detail', body.start), code.indexOf(");", body.start));
     },
   });
-  for (const [start, end] of cuts.sort((a, b) => b[0] - a[0])) code = code.slice(0, start) + code.slice(end);
-  return code;
+  return edits.toString();
 }
 
-/** A short name for each member of our modules that ends in an underscore, and that is left in the bundle. */
-export function internalNames(modules: string[], bundled: string): Map<string, string> {
-  const names = new Map(Object.entries(CIPHER_MEMBERS));
+function wordsIn(code: string): Set<string> {
+  return new Set(code.match(/[\w$]+/g));
+}
+
+/**
+ * A short name for each member of ours that ends in an underscore, and that is left in the bundle. A word that the
+ * user's code holds, if only in a string, is neither renamed nor given out.
+ */
+export function internalNames(ownCode: string, userCode: string, bundled: string): Map<string, string> {
+  const [taken, left] = [wordsIn(userCode), wordsIn(bundled)];
+  const names = new Map(Object.entries(CIPHER_MEMBERS).filter(([name]) => !taken.has(name)));
   const letters = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"];
-  const spare = [...letters, ...letters.flatMap((first) => letters.map((second) => first + second))];
-  const found = new Set(modules.join().match(/\b[a-z][A-Za-z\d]*_\b/g));
-  for (const name of [...found].sort()) if (!names.has(name) && bundled.includes(name)) names.set(name, spare.shift()!);
+  const pairs = letters.flatMap((first) => letters.map((second) => first + second));
+  const spare = [...letters, ...pairs].filter((name) => !taken.has(name));
+  for (const name of [...wordsIn(ownCode)].filter((word) => /^[a-z][A-Za-z\d]*_$/.test(word)).sort()) {
+    if (!names.has(name) && !taken.has(name) && left.has(name)) names.set(name, spare.shift() ?? name);
+  }
   return names;
 }
 
 /** Gives Uint8Array a local name, which the minifier can shorten. Espruino also finds it sooner than a built-in. */
-export function aliasByteArray(code: string): string {
+export function aliasByteArray(code: string, trail?: Trail): string {
   const uses: number[] = [];
   simple(parse(code, { ecmaVersion: "latest" }), {
     NewExpression({ callee }) {
@@ -50,6 +61,7 @@ export function aliasByteArray(code: string): string {
     },
   });
   if (uses.length < 3) return code;
-  for (const end of uses.sort((a, b) => b - a)) code = `${code.slice(0, end)}$alias${code.slice(end)}`;
-  return `var Uint8Array$alias = Uint8Array;\n${code}`;
+  const edits = new MagicString(code).prepend("var Uint8Array$alias = Uint8Array;\n");
+  for (const end of uses) edits.appendLeft(end, "$alias");
+  return applyEdits(edits, trail);
 }

@@ -5,6 +5,7 @@ import { findBoard } from "../boards.js";
 import { checkRoom } from "../build/room.js";
 import { decodeText, readSmallFile } from "../input/text.js";
 import { algorithmsFor, signBytes, verifyBytes, type Algorithm } from "./algorithms.js";
+import { forcesConsole } from "./console-lock.js";
 import { fingerprint, publicBytes } from "./signer-keys.js";
 
 const FORMAT = "sensorseal-signed-firmware";
@@ -33,12 +34,15 @@ function mapValues<From, To>(members: Record<string, From>, change: (value: From
 export function signFirmware(firmware: Firmware, key: KeyObject, algorithm = algorithmsFor(key)[0]): string {
   const possible = algorithmsFor(key);
   if (!possible.includes(algorithm)) throw new Error(`this key signs with ${possible.join(" or ")}, not ${algorithm}`);
+  // Version 1 has these members and no others. Places would also give away the signer's folders.
+  const { board, transport, backend, code, needs, size } = firmware;
+  const files = mapValues(firmware.files, (file) => Buffer.from(file).toString("base64"));
   const statement: Statement = {
     format: FORMAT,
     version: 1,
     algorithm,
     signer: publicBytes(key).toString("base64"),
-    firmware: { ...firmware, files: mapValues(firmware.files, (file) => Buffer.from(file).toString("base64")) },
+    firmware: { board, transport, backend, code, files, needs, size },
   };
   const line = JSON.stringify(statement) + "\n";
   return `${line}${signBytes(algorithm, Buffer.from(line), key).toString("base64")}\n`;
@@ -68,12 +72,13 @@ function firmwareIn({ firmware }: Statement, path: string): Firmware {
   );
   if (!sound) throw new Error(`${path} is signed, but what it holds is not firmware that sensorseal built`);
   const board = findBoard(firmware.board.name);
-  const { transport, backend } = firmware;
+  const { transport, backend, code, needs, size } = firmware;
   if (!board.transports.includes(transport) || (backend !== undefined && !board.backends.includes(backend))) {
     throw new Error(`${path} names a transport or back end that ${board.name} lacks`);
   }
   const files = mapValues(firmware.files, (file) => new Uint8Array(Buffer.from(file, "base64")));
-  return checkRoom({ ...firmware, board, files });
+  const locks_ = board.runtime === "espruino" && forcesConsole(code);
+  return checkRoom({ board, transport, backend, code, files, needs, size, locks_ });
 }
 
 /** Checks the signature and, given `trusted`, that the signer is one of those. `path` is for messages. */

@@ -1,0 +1,56 @@
+// A whole program: the target's prologue, then the app.
+import MagicString from "magic-string";
+import type { Firmware } from "../../hal/profile.js";
+import { ownModule } from "../package.js";
+import { finish } from "./bundle.js";
+import { joinModules, type Graph } from "./graph.js";
+import { from, prologue, targetModules, type Target } from "./target.js";
+import { applyEdits, placesOf } from "./trail.js";
+
+export interface Program {
+  code: string;
+  needs: Firmware["needs"];
+  places: Firmware["places_"];
+}
+
+const ENTRY = ownModule("firmware/target/entry");
+const PROLOGUE = "firmware/target/prologue";
+const GUARD = ownModule("firmware/target/guard");
+
+/** A call that only marks where the prologue ends, and holds the name that Rollup gave to `onBootError`. */
+const MARK = "sensorseal$guard";
+
+/** Puts all that follows the prologue in a `try`, in a function of its own so that its declarations stay hoisted. */
+function guarded(graph: Graph): Graph {
+  const mark = /^sensorseal\$guard\((.+)\);$/m.exec(graph.code);
+  if (!mark) return graph;
+  const edits = new MagicString(graph.code)
+    .update(mark.index, mark.index + mark[0].length, "try { (function () {")
+    .append(`\n})() } catch (boot$error) { ${mark[1]}(boot$error) }`);
+  return { ...graph, code: applyEdits(edits, graph.trail) };
+}
+
+function importing(...files: string[]): string {
+  return files.map((file) => `import ${JSON.stringify(file)};`).join("");
+}
+
+/** If the prologue exports `onBootError`, that gets whatever the app's top level throws. */
+export async function bundleProgram(app: string, target: Target, options: { openConsole?: boolean }): Promise<Program> {
+  const modules = targetModules(target);
+  // The prologue depends on what the app needs, so the app is first shaken alone.
+  const alone = await joinModules(ENTRY, { ...modules, [ENTRY]: importing(app) });
+  const needs = {
+    bindKey: alone.uses("src/transport/key-file", "ADVERT_KEY_FILE"),
+    linkKeys: alone.uses("src/transport/key-file", "LINK_KEY_FILE"),
+  };
+  const first = prologue(target, needs, options.openConsole);
+  const replace = {
+    ...modules,
+    [ENTRY]: importing(ownModule(PROLOGUE), GUARD, app),
+    [ownModule(PROLOGUE)]: first,
+    [GUARD]: /\bonBootError\b/.test(first) ? `import { onBootError } ${from(PROLOGUE)}\n${MARK}(onBootError);` : "",
+  };
+  const graph = guarded(await joinModules(ENTRY, replace, alone.cache));
+  const code = await finish(graph, "program", target.board.runtime === "espruino");
+  return { code, needs, places: placesOf(graph.trail) };
+}

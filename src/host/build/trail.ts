@@ -1,0 +1,51 @@
+// The source maps of the passes that a bundle goes through, so that any offset in it leads back to the user's line.
+import { decodedMappings, traceSegment, TraceMap, type SourceMapInput } from "@jridgewell/trace-mapping";
+import type MagicString from "magic-string";
+import type { Firmware } from "../../hal/profile.js";
+import { isOwnModule } from "../package.js";
+import { fileOf, placeName } from "./place.js";
+
+/** The first map leads to source files, and each later one to the output of the pass before it. */
+export type Trail = TraceMap[];
+
+export function addMap(trail: Trail | undefined, map: object | string): void {
+  trail?.push(new TraceMap(map as SourceMapInput));
+}
+
+/** The edited text. */
+export function applyEdits(edits: MagicString, trail?: Trail): string {
+  if (trail && edits.hasChanged()) addMap(trail, edits.generateDecodedMap({ hires: "boundary" }));
+  return edits.toString();
+}
+
+export interface Origin {
+  /** Rollup's id for the module. */
+  id: string;
+  place: string;
+}
+
+function trace(trail: Trail, line: number, column: number): Origin | undefined {
+  let id = "";
+  for (const map of trail.toReversed()) {
+    const segment = traceSegment(map, line, column);
+    if (!segment || segment.length === 1) return undefined;
+    [id, line, column] = [map.sources[segment[1]]!, segment[2], segment[3]];
+  }
+  return isOwnModule(id) ? undefined : { id, place: placeName(fileOf(id), line + 1) };
+}
+
+/** Where an offset in the last pass's output came from, unless that is the library. */
+export function originOf(trail: Trail, code: string, offset: number): Origin | undefined {
+  const lines = code.slice(0, offset).split("\n");
+  return trace(trail, lines.length - 1, lines.at(-1)!.length);
+}
+
+/** The places of a minified script, which is one line. */
+export function placesOf(trail: Trail): NonNullable<Firmware["places_"]> {
+  const places: [number, string][] = [[0, ""]];
+  for (const [column] of decodedMappings(trail.at(-1)!)[0] ?? []) {
+    const place = trace(trail, 0, column)?.place ?? "";
+    if (place !== places.at(-1)![1]) places.push([column, place]);
+  }
+  return places;
+}
