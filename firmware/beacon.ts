@@ -1,7 +1,6 @@
 import { fail } from "../src/aes/checks.js";
-import { espruinoAdvertiser } from "../src/hal/espruino.js";
-import type { Advertiser } from "../src/hal/interfaces.js";
-import { log } from "../src/hal/timers.js";
+import { advertise, radioAddress } from "../src/hal/espruino.js";
+import { logFault } from "../src/hal/timers.js";
 import { advertBuilder, nameElement } from "../src/transport/bthome/advert.js";
 import { joinObjects, type BthomeObject } from "../src/transport/bthome/encoders.js";
 import { ENCRYPTED, FLAGS, ON_EVENTS, VERSION_2 } from "../src/transport/bthome/format.js";
@@ -9,8 +8,8 @@ import { createCounter } from "../src/transport/counter.js";
 import type { Burst } from "../src/transport/dispersal/schedule.js";
 import { faultCode, FAULT_PREFIX } from "../src/transport/fault.js";
 import { ADVERT_KEY_FILE, ADVERT_KEY_SLOT, lastKey } from "../src/transport/key-file.js";
-import type { Dispersal, DispersingRadio } from "./dispersal.js";
-import { repeat, type Sampling } from "./sampling.js";
+import type { Dispersal } from "./dispersal.js";
+import { sample, type Sampling } from "./sampling.js";
 import { checkKnownAnswer } from "./self-test.js";
 import { createSealer } from "./target/backend.js";
 import { createStore } from "./target/runtime.js";
@@ -30,6 +29,15 @@ export interface Beacon {
 
 type Build = (objects: number[]) => Uint8Array | Burst;
 
+/** The radio itself, or dispersal's queue in front of it. */
+let broadcast = advertise as (item: Uint8Array | Burst) => void;
+
+/** A locked board has no console to say it on. Only our own codes go on air: other errors might quote a reading. */
+export function advertiseFault(error: unknown): void {
+  logFault(error);
+  broadcast(new Uint8Array(FLAGS.concat(nameElement(FAULT_PREFIX + faultCode(error)))));
+}
+
 /** A function of its own, so that no closure keeps its sealer in memory. */
 function checkSealer(): void {
   const probe = createSealer(new Uint8Array(16));
@@ -44,37 +52,28 @@ function checkSealer(): void {
  */
 export function startBeacon(options: BeaconOptions, dispersal?: Dispersal): Beacon {
   // The bundler drops each branch on `dispersal` from an app that passes none.
-  const radio: Pick<DispersingRadio, "advertise"> = dispersal ? dispersal.radio_(reporting) : espruinoAdvertiser();
-  const read = options.read;
+  const radio = dispersal && dispersal.radio_(advertiseFault);
   let build: Build | undefined;
 
   function prepare(): Build {
+    if (build) return build;
     const store = createStore();
     checkSealer();
     const key =
       lastKey(store.read(ADVERT_KEY_FILE), ADVERT_KEY_SLOT) || fail("no-key", "the board has no key; flash it");
-    const info = VERSION_2 | ENCRYPTED | (read ? 0 : ON_EVENTS);
-    return dispersal
-      ? (radio as DispersingRadio).builder_(key, info, createCounter(store), options.name)
-      : advertBuilder(createSealer(key), (radio as Advertiser).address(), info, createCounter(store), options.name);
+    const info = VERSION_2 | ENCRYPTED | (options.read ? 0 : ON_EVENTS);
+    return (build = dispersal
+      ? radio!.builder_(key, info, store, options.name)
+      : advertBuilder(createSealer(key), radioAddress(), info, createCounter(store), options.name));
   }
 
   function send(objects: BthomeObject[]): void {
-    radio.advertise((build = build || prepare())(joinObjects(objects)));
+    broadcast(prepare()(joinObjects(objects)));
   }
 
-  /** A locked board has no console to say it on. Only our own codes go on air: other errors might quote a reading. */
-  function reporting(task: () => void): void {
-    try {
-      task();
-    } catch (error) {
-      log(FAULT_PREFIX + error);
-      radio.advertise(new Uint8Array(FLAGS.concat(nameElement(FAULT_PREFIX + faultCode(error)))));
-    }
-  }
-
+  if (dispersal) broadcast = radio!.advertise;
   // Whatever follows, the board takes no connection from here on.
-  radio.advertise(new Uint8Array(FLAGS));
-  reporting(() => (read ? repeat(options.seconds, () => reporting(() => send(read()))) : (build = prepare())));
+  broadcast(new Uint8Array(FLAGS));
+  sample(options, prepare, send, advertiseFault);
   return { send };
 }

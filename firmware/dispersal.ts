@@ -1,6 +1,8 @@
-import { espruinoAdvertiser } from "../src/hal/espruino.js";
+import { advertise, radioAddress } from "../src/hal/espruino.js";
+import type { Store } from "../src/hal/interfaces.js";
 import { systemClock } from "../src/hal/timers.js";
 import { advertBuilder } from "../src/transport/bthome/advert.js";
+import { createCounter } from "../src/transport/counter.js";
 import { burstBuilder } from "../src/transport/dispersal/adverts.js";
 import { SHARE_TAG, SHORTEST_DISPERSED } from "../src/transport/dispersal/format.js";
 import { burstOf, createSchedule, type Burst } from "../src/transport/dispersal/schedule.js";
@@ -14,25 +16,31 @@ export interface DispersalOptions {
 
 /** What `dispersal` gives. Only `startBeacon` looks inside. */
 export interface Dispersal {
-  /** Stands in for the radio. Errors in adverts that go out later are left to `guard`. */
-  radio_(guard: (task: () => void) => void): DispersingRadio;
+  /** Stands in for the radio. Errors in adverts that go out later go to `report`. */
+  radio_(report: (error: unknown) => void): DispersingRadio;
 }
 
 export interface DispersingRadio {
   advertise(item: Burst | Uint8Array): void;
-  builder_(key: Uint8Array, info: number, nextCounter: () => number, name?: string): (objects: number[]) => Burst;
+  builder_(key: Uint8Array, info: number, store: Store, name?: string): (objects: number[]) => Burst;
 }
 
-function dispersingRadio(guard: (task: () => void) => void, spare?: number): DispersingRadio {
-  const radio = espruinoAdvertiser();
-  const schedule = createSchedule(radio.advertise, systemClock, guard);
+function dispersingRadio(report: (error: unknown) => void, spare?: number): DispersingRadio {
+  const schedule = createSchedule(advertise, systemClock, (task) => {
+    try {
+      task();
+    } catch (error) {
+      report(error);
+    }
+  });
   return {
     advertise: schedule.add_,
-    builder_(key, info, nextCounter, name): (objects: number[]) => Burst {
+    builder_(key, info, store, name): (objects: number[]) => Burst {
       // On some back ends this is other code than the sealer, which the beacon has checked.
       checkKnownAnswer(ccmSeal(aes(new Uint8Array(16)), new Uint8Array(13), new Uint8Array(1), 4));
       const cipher = aes(key);
-      const address = radio.address();
+      const address = radioAddress();
+      const nextCounter = createCounter(store);
       const one = advertBuilder(createSealer(key), address, info, nextCounter, name);
       const many = burstBuilder((nonce, data) => ccmSeal(cipher, nonce, data, SHARE_TAG), address, nextCounter, spare);
       return (objects) => {
@@ -50,5 +58,5 @@ function dispersingRadio(guard: (task: () => void) => void, spare?: number): Dis
  */
 export function dispersal(options?: DispersalOptions): Dispersal {
   // Nothing here may throw: the beacon has not yet closed the board to connections.
-  return { radio_: (guard) => dispersingRadio(guard, options ? options.spare : undefined) };
+  return { radio_: (report) => dispersingRadio(report, options ? options.spare : undefined) };
 }

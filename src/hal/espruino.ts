@@ -1,5 +1,5 @@
 import type { Tables } from "../aes/tables.js";
-import type { Advertiser, ByteStream, Store } from "./interfaces.js";
+import type { ByteStream, Store } from "./interfaces.js";
 
 /** One of Espruino's Serial objects, such as `Serial1`. */
 export interface EspruinoSerial {
@@ -13,10 +13,10 @@ declare const E: {
   toUint8Array(text: string): Uint8Array;
   setConsole(device: string | null, options: { force: boolean }): void;
   getTemperature(): number;
+  getAnalogVRef(): number;
 };
 declare const NRF: {
   getAddress(current: boolean): string;
-  getBattery(): number;
   setAdvertising(data: Uint8Array | object, options: object): void;
 };
 declare const AES: {
@@ -31,6 +31,8 @@ declare const AES: {
 declare const Bluetooth: EspruinoSerial;
 declare const Serial1: EspruinoSerial;
 declare const Serial2: EspruinoSerial;
+declare const process: { on(event: "uncaughtException", listener: (error: unknown) => void): void };
+declare function setTimeout(task: () => void, milliseconds: number): number;
 declare const global: { save: unknown };
 declare function require(name: "Storage"): {
   read(name: string): string | undefined;
@@ -41,6 +43,10 @@ declare function require(name: "Storage"): {
 
 /** The file that `sensorseal build --tables flash` writes: the S-box, then its inverse. */
 export const TABLES_FILE = "ss.sbox";
+
+/** A dying cell gives out within this many milliseconds of a boot, or shows under this many volts with the CPU awake. */
+const STEADY_AFTER = 5000;
+const STEADY_VOLTS = 2.5;
 
 /** A view straight into flash, on boards that map it. */
 function readFile(name: string): Uint8Array | undefined {
@@ -59,7 +65,17 @@ export function disableSave(): void {
  */
 export function espruinoStore(): Store {
   const storage = require("Storage");
-  return { read: readFile, write: storage.write, erase: storage.erase, list: storage.list };
+  let timer: number;
+  return {
+    read: readFile,
+    write: storage.write,
+    erase: storage.erase,
+    list: storage.list,
+    whenSteady_(task): void {
+      // A board that cannot measure its supply gives NaN, and so passes.
+      timer ||= setTimeout(() => (timer = 0) || E.getAnalogVRef() < STEADY_VOLTS || task(), STEADY_AFTER);
+    },
+  };
 }
 
 /**
@@ -72,17 +88,24 @@ export function flashTables(): Tables {
   return { sbox: new Uint8Array(file.buffer, 0, 256), inverse: new Uint8Array(file.buffer, 256, 256) };
 }
 
-export function espruinoAdvertiser(): Advertiser {
-  return {
-    address: () =>
-      new Uint8Array(
-        NRF.getAddress(true)
-          .split(":")
-          .map((pair) => parseInt(pair, 16)),
-      ),
-    // Both flags: unscannable alone selects directed advertising.
-    advertise: (advert) => NRF.setAdvertising(advert, { interval: 1000, connectable: false, scannable: false }),
-  };
+/** The six bytes of the address on air, in printed order. */
+export function radioAddress(): Uint8Array {
+  return new Uint8Array(
+    NRF.getAddress(true)
+      .split(":")
+      .map((pair) => parseInt(pair, 16)),
+  );
+}
+
+/** Repeats this whole advert, of at most 31 bytes, until the next call, and accepts no connection. */
+export function advertise(advert: Uint8Array | number[]): void {
+  // Both flags: unscannable alone selects directed advertising.
+  NRF.setAdvertising(advert, { interval: 1000, connectable: false, scannable: false });
+}
+
+/** This also keeps Espruino from writing the error to a new Storage file, which a power cut could tear. */
+export function onUncaught(listener: (error: unknown) => void): void {
+  process.on("uncaughtException", listener);
 }
 
 /** Without `force`, the next BLE or USB connection would get the console, and with it the keys. */
@@ -129,10 +152,6 @@ export function chipTemperature(): number {
 /** On an ESP32, Espruino hands on the sensor's own reading, which is in Fahrenheit. */
 export function esp32Temperature(): number {
   return (E.getTemperature() - 32) / 1.8;
-}
-
-export function supplyVoltage(): number {
-  return NRF.getBattery();
 }
 
 /** One block through the built-in AES. Its CTR mode ignores the IV, so ECB is all that we ask of it. */

@@ -21,12 +21,9 @@ export interface Store {
   erase(name: string): void;
   /** The name of every file. A power cut while flash is being compacted can leave one there twice. */
   list(): string[];
-}
-
-/** A BLE radio that broadcasts and accepts no connection. */
-export interface Advertiser {
-  /** The six bytes of the address on air, in printed order. */
-  address(): Uint8Array;
-  /** Repeats this whole advert, of at most 31 bytes, until the next call. */
-  advertise(advert: Uint8Array): void;
+  /**
+   * Only where a power cut while a file is made can cost other files. Runs the task once the supply has held for some
+   * seconds, or not at all.
+   */
+  whenSteady_?(task: () => void): void;
 }

@@ -14,6 +14,7 @@ declare function require(name: "fs"): {
   rename(from: string, to: string): void;
   unlink(path: string): void;
 };
+declare const global: Record<string, (callback: unknown, ...more: unknown[]) => unknown>;
 declare function analogRead(pin: number): number;
 
 const DRAFT = "/ss.draft";
@@ -55,4 +56,21 @@ export function kalumaUart(port?: number, options?: object): ByteStream {
 /** The RP2040's own sensor: 0.706 V at 27 °C, falling by 1.721 mV a degree. */
 export function chipTemperature(): number {
   return 27 - (analogRead(TEMPERATURE_PIN) * 3.3 - 0.706) / 0.001721;
+}
+
+/** Kaluma has no event for an uncaught error, so the callbacks of its timers and watches are wrapped. */
+export function onUncaught(listener: (error: unknown) => void): void {
+  ["setTimeout", "setInterval", "setWatch"].forEach((name) => {
+    const start = global[name];
+    global[name] = (callback, ...more): unknown => {
+      function guarded(...values: unknown[]): void {
+        try {
+          (callback as (...values: unknown[]) => void)(...values);
+        } catch (error) {
+          listener(error);
+        }
+      }
+      return start(typeof callback == "function" ? guarded : callback, ...more);
+    };
+  });
 }

@@ -2,7 +2,7 @@ import type { Clock } from "./interfaces.js";
 
 declare function setTimeout(task: () => void, milliseconds: number): unknown;
 declare function clearTimeout(timer: unknown): void;
-declare const console: { log(line: string): void };
+declare const console: { log(...values: unknown[]): void };
 
 /** The runtime's own timers: the same on Espruino, Kaluma, Node and in a browser. */
 export const systemClock: Clock = {
@@ -19,6 +19,10 @@ export const systemClock: Clock = {
   },
 };
 
-export function log(line: string): void {
-  console.log(line);
+/** The runtime's own `setTimeout`, for a timer that is never cancelled: it keeps no closure alive. */
+export const later: (task: () => void, milliseconds: number) => void = setTimeout;
+
+/** The error goes as an object, so that the simulator and a flash's trial can find its line. */
+export function logFault(error: unknown): void {
+  console.log("sensorseal:", error);
 }

@@ -57,48 +57,67 @@ export function findPosition(store: Pick<Store, "list" | "read">): Position {
       // A torn slot is not blank, so it counts as spent.
       while (end > 2 && words[end - 1] == -1) end--;
       const next = (base >>> 0) + (end - 2) * LEASE;
+      // A second copy would grow stale behind the first, so it leaves no slot that may be used.
+      if (names.filter((other) => other == name)[1]) end = words.length - 2;
       if (next > best.next_) best = { next_: next, name_: name, names_: names, offset_: end * 4, size_: file!.length };
     }
   });
   return best;
 }
 
-/** Spends the next lease in flash, reads it back, and only then gives its first counter, if that is in range. */
+/**
+ * Spends the next lease in flash, reads it back, and only then gives its first counter, if that is in range.
+ *
+ * Making a file is the one step in which a power cut can cost all of Storage. So the next file is asked for while half
+ * of the slots are still blank, and the store chooses the moment. A dying cell that boots again and again uses up
+ * those slots, and then nothing more is written until the supply is good.
+ */
 function takeLease(store: Store, atLeast: number): number {
-  // Declared here, it takes none of Espruino's variables between leases.
+  // Declared here, these take none of Espruino's variables between leases.
   function checkFlash(good: boolean): void {
     if (!good) fail("flash", "the counter did not read back as it was written; the flash is worn, or the battery low");
   }
 
-  let position = findPosition(store);
-  const names = position.names_;
-  let start = position.next_;
-  let name = position.name_;
-  let offset = position.offset_;
-  if (start < atLeast) fail("counter-lost", "the counter file is missing or damaged; flash the board with a new key");
-  // A second copy would grow stale behind the first, so it too calls for a new file.
-  const rolling = offset == position.size_ - 8 || names.filter((other) => other == name).length > 1;
-  // One lease is skipped, so that the new file outranks the old from the moment it is whole.
-  if (rolling) start += LEASE;
-  if (start > LAST_COUNTER) return start;
-  if (rolling) {
-    store.write((name = counterName(start)), wordBytes([COUNTER_MAGIC, start]), 0, position.size_);
-    store.write(name, wordBytes([~start, COUNTER_MAGIC]), position.size_ - 8);
-    checkFlash(findPosition(store).next_ == start);
-    offset = 8;
+  function rollOver(): void {
+    const old = findPosition(store);
+    // One lease is skipped, so that the new file outranks the old from the moment it is whole.
+    const base = old.next_ + LEASE;
+    const name = counterName(base);
+    if (old.offset_ * 2 >= old.size_ && base <= LAST_COUNTER) {
+      store.write(name, wordBytes([COUNTER_MAGIC, base]), 0, old.size_);
+      store.write(name, wordBytes([~base, COUNTER_MAGIC]), old.size_ - 8);
+      checkFlash(findPosition(store).next_ == base);
+    }
   }
+
+  let position = findPosition(store);
+  if (position.next_ < atLeast)
+    fail("counter-lost", "the counter file is missing or damaged; flash the board with a new key");
+  if (position.offset_ * 2 >= position.size_) {
+    if (store.whenSteady_) store.whenSteady_(rollOver);
+    else rollOver();
+    position = findPosition(store);
+  }
+  const start = position.next_;
+  const name = position.name_;
+  const full = position.offset_ == position.size_ - 8;
+  if (start > LAST_COUNTER - (full ? LEASE : 0)) return start + LEASE;
+  if (full) fail("counter-full", "the counter needs a new file, which waits for 5 seconds of a good supply");
   // Older files must be gone before a lease is used, or losing the newest would bring their counters back.
-  names.forEach((other) => other == name || store.erase(other));
-  store.write(name, wordBytes([0]), offset);
+  position.names_.forEach((other) => other == name || store.erase(other));
+  store.write(name, wordBytes([0]), position.offset_);
   position = findPosition(store);
   checkFlash(position.next_ == start + LEASE && position.names_.length == 1);
   return start;
 }
 
-/** Gives a function whose results never repeat, whatever happens to the power. It throws rather than guess. */
+/**
+ * Takes a lease, and gives a function whose results never repeat, whatever happens to the power. Both throw rather
+ * than guess.
+ */
 export function createCounter(store: Store): () => number {
-  let next = 1;
-  let end = 1;
+  let next = takeLease(store, 1);
+  let end = next + LEASE;
   return () => {
     if (next == end) {
       next = takeLease(store, end);

@@ -5,6 +5,7 @@ export const FAULT_PREFIX = "sensorseal: ";
 export function faultCode(error: unknown): string {
   const message = "" + (error && (error as Error).message);
   // Not a RegExp: Espruino's has no choice within a group.
-  const known = "no-key no-tables counter-lost counter-spent flash self-test memory range size length queue-full";
+  const known =
+    "no-key no-tables no-answer counter-lost counter-spent counter-full flash self-test memory range size length queue-full";
   return known.split(" ").indexOf(message.split("+")[0]) < 0 ? "app" : message;
 }

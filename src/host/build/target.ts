@@ -25,10 +25,27 @@ function runtime({ board, transport }: Target): string {
     export function createStream() { return hal.${stream}; }`;
 }
 
-/** What an Espruino program does before anything that could throw. */
-export function prologue({ board }: Target, _needs: Firmware["needs"], openConsole?: boolean): string {
-  const lock = openConsole ? "" : `hal.forceConsole(${JSON.stringify(board.console)});`;
-  return board.runtime === "espruino" ? `import * as hal ${from("src/hal/espruino")} ${lock} hal.disableSave();` : "";
+/** What a program does before anything that could throw: it locks the console, and sees that errors are reported. */
+export function prologue({ board }: Target, needs: Firmware["needs"], openConsole?: boolean): string {
+  const espruino = board.runtime === "espruino";
+  const reporter = needs.bindKey
+    ? `import { advertiseFault as report } ${from("firmware/beacon")}`
+    : needs.linkKeys && `import { reportUncaught as report } ${from("firmware/link")}`;
+  return [
+    `import * as hal ${from(`src/hal/${board.runtime}`)}`,
+    espruino && !openConsole && `hal.forceConsole(${JSON.stringify(board.console)});`,
+    espruino && "hal.disableSave();",
+    reporter && `${reporter} hal.onUncaught(report);`,
+    // Kaluma answers an error at the top level by starting again without the program.
+    reporter && !espruino && "export { report as onBootError };",
+  ]
+    .filter(Boolean)
+    .join("\n");
+}
+
+/** A Jolt.js and the wired boards see only their regulator's output. */
+export function measuresBattery({ name, transports }: BoardProfile): boolean {
+  return transports.includes("advert") && name !== "JOLTJS";
 }
 
 /** The files to replace, for `bundle`. */
@@ -37,6 +54,9 @@ export function targetModules(target: Target): Record<string, string> {
   return {
     [ownModule("firmware/target/backend")]: `export * ${from(`firmware/backends/${backend}`)}`,
     [ownModule("firmware/target/runtime")]: runtime(target),
+    ...(!measuresBattery(target.board) && {
+      [ownModule("src/hal/battery")]: "export const MEASURES_BATTERY = false; export function batteryLevel() { return NaN; }",
+    }),
     ...(target.tables === "flash" && {
       [ownModule("firmware/target/tables")]: `export { flashTables as tables } ${from("src/hal/espruino")}`,
     }),

@@ -70,11 +70,12 @@ export function onOff(id: number, name?: string): (value: boolean | 0 | 1) => Bt
 /** Joins objects in order of id, as the format asks. Those with one id keep their order, which Espruino's sort would not. */
 export function joinObjects(objects: BthomeObject[]): number[] {
   const sorted: BthomeObject[] = [];
-  objects.forEach((object) => {
+  // Whatever was given in place of a list then fails the check.
+  ([] as BthomeObject[]).concat(objects).forEach((object) => {
     if (!Array.isArray(object)) fail("object", "expected a list of BTHome objects, such as [bthome.temperature(21.5)]");
     let at = sorted.length;
     for (; at && sorted[at - 1][0] > object[0]; at--) sorted[at] = sorted[at - 1];
     sorted[at] = object;
   });
-  return sorted.reduce((joined, object) => joined.concat(object), []);
+  return ([] as number[]).concat.apply([], sorted);
 }
