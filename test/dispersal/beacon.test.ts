@@ -87,13 +87,15 @@ test.for([
   ["app", { options: { spare: -1 } }],
 ])("the fault %s goes on air, and the board takes no connection", ([code, setting]) => {
   const { board, run } = start(eventFirmware, setting);
-  expect([run(), board.ble.connect()]).toEqual([[faultAdvert(code)], false]);
+  expect([run(), board.ble.connect()]).toEqual([Array(3).fill(faultAdvert(code)), false]);
   expect(board.log.join()).toMatch(setting.options ? "spare" : code);
 });
 
 test("the boot check covers the AES that seals shares, where BTHome adverts use another", async () => {
   const firmware = await buildApp(TIMED_APP, { board: "BANGLEJS2", backend: "builtin" });
-  expect(start({ ...firmware, code: firmware.code.replace("=99", "=98") }).run()).toEqual([faultAdvert("self-test")]);
+  expect(start({ ...firmware, code: firmware.code.replace("=99", "=98") }).run()).toEqual(
+    Array(3).fill(faultAdvert("self-test")),
+  );
 });
 
 test("after a power cut inside a message, the next has a new counter", async () => {

@@ -31,10 +31,11 @@ for (const engine of ["espruino", "espruino-arm"]) {
       const { boot } = await realBoard(engine, firmware, files, RECORDING);
       const counters = [];
       for (let i = 0; i < 6; i++) {
-        for (const advert of await boot("tick();report(sent)")) counters.push(openAdvert(bytes(advert)).counter);
+        for (const advert of await boot("while(sent.length<2)tick();report(sent)"))
+          counters.push(openAdvert(bytes(advert)).counter);
       }
       expect(counters).toEqual([0, 1, 3, 4, 6, 7].flatMap((lease) => [100 + lease * 1024, 101 + lease * 1024]));
-      await boot(`require("Storage").erase("0009.ssc");report(0)`);
+      await boot(`require("Storage").list(/ssc/).forEach(function(n){require("Storage").erase(n)});report(0)`);
       const [fault, ...rest] = await boot("report(sent)");
       expect([Buffer.from(bytes(fault)).toString("latin1", 5), rest]).toEqual(["sensorseal: counter-lost", []]);
     });
@@ -93,7 +94,7 @@ test.skipIf(!engineCommand("espruino-arm"))(
     console.log(`beacon: ${used[1] - base} variables`);
     expect(used[1] - base).toBeLessThanOrEqual(500);
     expect(used[2]).toBe(used[1]);
-    expect([sent, openAdvert(bytes(last))]).toEqual([1110, { counter: 101_109, objects: "015e02ca09" }]);
+    expect([sent, openAdvert(bytes(last))]).toEqual([1110, { counter: 101_109, objects: "016402ca09" }]);
   },
 );
 

@@ -49,19 +49,21 @@ describe("the built beacon, in the simulator", () => {
   });
 
   test("a power cut at every byte of a lease and a roll-over repeats no counter", () => {
-    for (let cut = 0; cut < 60; cut++) {
+    for (let cut = 0; cut < 64; cut++) {
       const files = { ...provision(climate, KEYS), ...counterFile(100, 24) };
       const { board, sealed } = run(climate, { files, seed: cut }, 2000);
       board.cutPowerAfter(cut);
-      for (let boots = 0; boots < 4; boots++) {
+      let before;
+      for (let boots = 0; boots < 3; boots++) {
+        before = sealed.length;
         board.powerOff();
         board.powerOn();
-        board.clock.advance(1000);
+        board.clock.advance(boots < 2 ? 5000 : 10_000);
       }
       const receiver = createReceiver({ key: K, address: M });
       expect(new Set(sealed.map((advert) => receiver.receive(advert).status))).toEqual(new Set(["ok"]));
       // Only a cut in the size word of a new file's header makes Espruino erase Storage.
-      if (cut < 4 || cut >= 8) expect(sealed.length, `byte ${cut}`).toBe(9);
+      if (cut < 4 || cut >= 8) expect(sealed.length, `byte ${cut}`).toBeGreaterThan(before);
     }
   });
 

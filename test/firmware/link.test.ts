@@ -61,7 +61,7 @@ describe("the ready link firmware, in the simulator", () => {
     board.uart.onData((bytes) => heard.push(bytes));
     board.powerOn();
     board.clock.advance(5000);
-    expect([heard, board.log]).toEqual([[], ["Uncaught Error: started"]]);
+    expect([heard, board.log]).toEqual([[], ["sensorseal: Error: started"]]);
   });
 
   test("with the console left open, received bytes would be run as code", async () => {

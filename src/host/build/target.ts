@@ -55,7 +55,8 @@ export function targetModules(target: Target): Record<string, string> {
     [ownModule("firmware/target/backend")]: `export * ${from(`firmware/backends/${backend}`)}`,
     [ownModule("firmware/target/runtime")]: runtime(target),
     ...(!measuresBattery(target.board) && {
-      [ownModule("src/hal/battery")]: "export const MEASURES_BATTERY = false; export function batteryLevel() { return NaN; }",
+      [ownModule("src/hal/battery")]:
+        "export const MEASURES_BATTERY = false; export function batteryLevel() { return NaN; }",
     }),
     ...(target.tables === "flash" && {
       [ownModule("firmware/target/tables")]: `export { flashTables as tables } ${from("src/hal/espruino")}`,
