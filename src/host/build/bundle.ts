@@ -4,9 +4,9 @@ import { checkForEspruino } from "./espruino-check.js";
 import { mendForEspruino } from "./espruino-mend.js";
 import { joinModules, type Graph } from "./graph.js";
 import { lowerToEs5 } from "./lower.js";
-import { Refusal } from "./place.js";
+import { isRequired, Refusal } from "./place.js";
 import { aliasByteArray, internalNames } from "./shrink.js";
-import { addMap, applyEdits, originOf, type Trail } from "./trail.js";
+import { addMap, applyEdits, originOf, placeOf, type Trail } from "./trail.js";
 
 export interface BundleOptions {
   /** The entry file, TypeScript or JavaScript. */
@@ -21,7 +21,7 @@ export interface BundleOptions {
 
 /** Builds one minified ES5 script for a board. */
 export async function bundle({ input, kind, replace = {}, espruino = true }: BundleOptions): Promise<string> {
-  return finish(await joinModules(input, replace), kind, espruino);
+  return finish(await joinModules({ input, replace }), kind, espruino);
 }
 
 /** Takes joined modules through every later pass, each of which adds its map to their trail. */
@@ -35,12 +35,12 @@ export async function finish(graph: Graph, kind: BundleOptions["kind"], espruino
     code = await shrink(code, internalNames(graph.ownCode, graph.userCode, code), trail);
     if (!espruino) return code;
     code = mendForEspruino(code, trail);
-    checkForEspruino(code);
+    checkForEspruino(code, (offset) => isRequired(originOf(trail, code, offset)?.id));
     return code;
   } catch (cause) {
     if (!(cause instanceof Refusal)) throw cause;
     const near = `near ${code.slice(Math.max(0, cause.offset - 30), cause.offset + 40)}`;
-    throw new Error(`${originOf(trail, code, cause.offset)?.place ?? near}: ${cause.message}`, { cause });
+    throw new Error(`${placeOf(originOf(trail, code, cause.offset)) || near}: ${cause.message}`, { cause });
   }
 }
 

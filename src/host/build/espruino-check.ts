@@ -1,5 +1,6 @@
 import { parse, type AnyNode, type Identifier, type Program } from "acorn";
 import { fullAncestor } from "acorn-walk";
+import { isName, memberName } from "./app/syntax.js";
 import { Refusal } from "./place.js";
 import { findDeclarations, isScope, type Declarations } from "./scopes.js";
 
@@ -24,7 +25,7 @@ function nameProblem(name: Identifier, path: AnyNode[], scopes: Map<AnyNode, Dec
   if (name.name === "of") return '"of" cannot be a name';
   if ((path.at(-2) as { id?: AnyNode }).id === name) return undefined;
   const owner = path.findLast((scope) => scopes.get(scope)?.has(name.name));
-  if (!owner) return MISSING_GLOBALS.has(name.name) ? `it has no ${name.name}` : undefined;
+  if (!owner) return undefined;
   const early = name.start < scopes.get(owner)!.get(name.name)! && runningScopes(path).includes(owner);
   return early ? `"${name.name}" is used before its declaration, and nothing is hoisted` : undefined;
 }
@@ -37,11 +38,18 @@ export function endsInBareReturn(node: AnyNode, code: string): boolean {
 function syntaxProblem(node: AnyNode, code: string): string | undefined {
   if (endsInBareReturn(node, code)) return "a function cannot end in a return with no semicolon";
   if (node.type === "LabeledStatement") return "it has no labels";
-  if (node.type === "Literal" && typeof node.value === "string" && /[\u0100-\uffff]/.test(node.value)) {
-    return "its strings hold bytes, so text must stay within Latin-1";
-  }
   if (node.type === "SwitchStatement" && node.cases.slice(0, -1).some(({ test }) => !test)) {
     return "a case cannot follow the default";
+  }
+  return undefined;
+}
+
+/** What would be no worse for being bundled, and so is left to the author of a driver, who wrote for Espruino. */
+function authorsProblem(node: AnyNode, isGlobal: (name: string) => boolean): string | undefined {
+  if (node.type === "Identifier" && MISSING_GLOBALS.has(node.name) && isGlobal(node.name))
+    return `it has no ${node.name}`;
+  if (node.type === "Literal" && typeof node.value === "string" && /[\u0100-\uffff]/.test(node.value)) {
+    return "its strings hold bytes, so text must stay within Latin-1";
   }
   if (node.type === "MemberExpression" && !node.computed) {
     const member = `${node.object.type === "Identifier" ? node.object.name : ""}.${(node.property as Identifier).name}`;
@@ -61,8 +69,18 @@ function syntaxProblem(node: AnyNode, code: string): string | undefined {
   return undefined;
 }
 
+/** What the Espruino IDE compiles on the way to a board, with a service on the web. A board has no such thing. */
+function compilerProblem(node: AnyNode, isDriver: () => boolean): string | undefined {
+  const name = node.type === "MemberExpression" && isName(node.object, "E") && memberName(node);
+  if (name === "compiledC" || name === "asm")
+    return `E.${name} is not on the board: the Espruino IDE replaces it as it uploads. Paste in the E.nativeCall code that the IDE makes of it`;
+  if ("directive" in node && node.directive === "compiled" && !isDriver())
+    return `"compiled" needs the Espruino IDE's online compiler. Write "jit", which the board compiles itself, or remove it`;
+  return undefined;
+}
+
 /** Throws if Espruino would refuse this script or, worse, run it differently from the standard. */
-export function checkForEspruino(code: string): void {
+export function checkForEspruino(code: string, inDriver: (offset: number) => boolean = () => false): void {
   function refuse(problem: string, at: number): never {
     throw new Refusal(`Espruino would misread this: ${problem}`, at);
   }
@@ -78,5 +96,12 @@ export function checkForEspruino(code: string): void {
     const problem =
       node.type === "Identifier" ? nameProblem(node, path as AnyNode[], scopes) : syntaxProblem(node, code);
     if (problem) refuse(problem, node.start);
+    const isGlobal = (name: string): boolean => !path.some((scope) => scopes.get(scope as AnyNode)?.has(name));
+    const authors = authorsProblem(node, isGlobal);
+    if (authors && !inDriver(node.start)) refuse(authors, node.start);
+    const compiler = compilerProblem(node, () => inDriver(node.start));
+    if (compiler) throw new Refusal(compiler, node.start);
+    if (node.type === "CallExpression" && isName(node.callee, "save") && isGlobal("save"))
+      throw new Refusal("save() would rewind the counter at every boot. Remove it: flash stores the app", node.start);
   });
 }

@@ -16,6 +16,8 @@ export interface BuildOptions extends Choices {
   app?: string;
   /** Leaves Espruino's console as it is, for debugging. Whoever reaches it can read the keys. */
   openConsole?: boolean;
+  /** Modules that are already in the board's Storage. A `require` of one is left to the board. */
+  inStorage?: string[];
 }
 
 /** Where `flashTables` looks. */
@@ -44,6 +46,8 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
   const board = findBoard(options.board);
   if (board.runtime === "avr") return buildAvr(board, options);
   const target = chooseTarget(board, options);
+  if (options.inStorage?.length && board.runtime !== "espruino")
+    throw new Error(`${board.name} cannot require a module from storage; put it in modules/ beside the app`);
   const ready = ownModule(target.transport === "advert" ? "firmware/apps/beacon" : "firmware/apps/link");
   // Loaded late: the compiler takes a second to start, and receivers never need it.
   const { bundleProgram } = await import("./program.js");

@@ -1,11 +1,12 @@
 // Follows an entry's imports, and joins what is used of them into one script.
-import { statSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
-import { encodedMap } from "@jridgewell/trace-mapping";
-import { rollup, type Plugin, type RollupCache } from "rollup";
-import { readTextFile } from "../input/text.js";
+import { rollup, type Plugin, type RollupBuild, type RollupCache, type RollupLog } from "rollup";
 import { isOwnModule, ownModule } from "../package.js";
+import { readSource, type AppFiles } from "./app/files.js";
+import { DEVICE_ENTRIES, spellingsOf } from "./drivers/find.js";
+import { isFile } from "./drivers/names.js";
 import { stripTypes } from "./lower.js";
+import { fileOf, placeName } from "./place.js";
 import { dropHostArguments } from "./shrink.js";
 import { addMap, type Trail } from "./trail.js";
 
@@ -21,64 +22,67 @@ export interface Graph {
   cache?: RollupCache;
 }
 
-const LARGEST_SOURCE = 2 ** 22;
+export interface Sources {
+  input: string;
+  replace: Record<string, string>;
+  /** Builds the user's files. Without it, they are taken for plain ES modules. */
+  app?: AppFiles;
+  cache?: RollupCache;
+}
 
-const DEVICE_ENTRIES: Record<string, string> = {
-  "sensorseal/aes": "src/aes/index",
-  "sensorseal/blake2s": "src/blake2s/index",
-  "sensorseal/hal": "src/hal/index",
-  "sensorseal/transport": "src/transport/index",
-  "sensorseal/firmware": "firmware/index",
-};
-
-/** Finds imports: our entries from any folder, and relative files with or without an extension. */
-function resolver(replace: Record<string, string>): Plugin {
+/** Finds and compiles our own modules, and those files that need nothing more. */
+function library({ replace, app }: Sources): Plugin {
   return {
-    name: "resolve",
+    name: "library",
     resolveId(source, importer) {
-      if (source in DEVICE_ENTRIES) return { id: ownModule(DEVICE_ENTRIES[source]), moduleSideEffects: false };
+      const entry = DEVICE_ENTRIES.has(source) ? ownModule(DEVICE_ENTRIES.get(source)!) : source;
+      if ([...DEVICE_ENTRIES.values()].map(ownModule).includes(entry)) return { id: entry, moduleSideEffects: false };
       const path = importer && source.startsWith(".") ? join(dirname(importer), source) : source;
-      const candidates = [path, path.replace(/\.(m?)js$/, ".$1ts"), `${path}.ts`, `${path}.js`];
-      const file =
-        isAbsolute(path) &&
-        candidates.find((name) => name in replace || statSync(name, { throwIfNoEntry: false })?.isFile());
-      if (file) return file;
-      throw new Error(
-        importer && !isAbsolute(source)
-          ? `${importer} imports "${source}", which is neither a file nor one of ${Object.keys(DEVICE_ENTRIES).join(", ")}`
-          : `${source} does not exist`,
-      );
+      if (app && !isAbsolute(path)) return null;
+      const file = isAbsolute(path) && spellingsOf(path).find((name) => name in replace || isFile(name));
+      if (!file) throw new Error(`${source} does not exist`);
+      return file;
     },
-    load: (id) => replace[id] ?? readTextFile(id, LARGEST_SOURCE),
+    load: (id) => replace[id] ?? readSource(id),
+    transform(source, id) {
+      if (isOwnModule(id)) return { code: dropHostArguments(stripTypes(source, id)), map: null };
+      return app ? null : { code: stripTypes(source, id), map: null };
+    },
   };
 }
 
-export async function joinModules(input: string, replace: Record<string, string>, cache?: RollupCache): Promise<Graph> {
+/** Rollup's own complaints, in the form that ours have. */
+function placed({ message, loc, id }: RollupLog): string {
+  const reason = message
+    .replace(/^.*? \(\d+:\d+\): | \(Note that .*|, imported by .*|\?(import|require)\b/g, "")
+    .replace(/"[^"]*bthome.objects\.[jt]s"/, "bthome");
+  return loc ? `${placeName(fileOf(loc.file ?? id!), loc.line)}: ${reason}` : message;
+}
+
+async function shake(sources: Sources, cache?: RollupCache): Promise<RollupBuild> {
+  const { input, app } = sources;
   const build = await rollup({
     input,
     cache,
+    context: "global",
+    plugins: [app?.plugins, library(sources)],
     onwarn(warning) {
-      if (warning.code === "MISSING_EXPORT")
-        throw new Error(warning.message.replace(/"[^"]*bthome.objects\.[jt]s"/, "bthome"));
+      if (warning.code === "MISSING_EXPORT") throw new Error(placed(warning));
     },
-    plugins: [
-      resolver(replace),
-      {
-        name: "compile",
-        transform(source, id) {
-          if (isOwnModule(id)) return { code: dropHostArguments(stripTypes(source, id)), map: null };
-          const trail: Trail = [];
-          const code = stripTypes(source, id, trail);
-          return { code, map: trail[0] ? JSON.stringify(encodedMap(trail[0])) : null };
-        },
-      },
-    ],
+  }).catch((cause: RollupLog) => {
+    throw new Error(placed(cause), { cause });
   });
+  return app?.isStale() ? shake(sources, build.cache) : build;
+}
+
+export async function joinModules(sources: Sources): Promise<Graph> {
+  const build = await shake(sources, sources.cache);
   const { output } = await build.generate({
     format: "cjs",
     strict: false,
     esModule: false,
     exports: "named",
+    freeze: false,
     sourcemap: "hidden",
     sourcemapExcludeSources: true,
     sourcemapPathTransform: (path, map) => resolve(dirname(map), path),
@@ -89,7 +93,11 @@ export async function joinModules(input: string, replace: Record<string, string>
   const trail: Trail = [];
   addMap(trail, map!);
   const codeOf = (own: boolean): string =>
-    build.cache!.modules.flatMap((module) => (isOwnModule(module.id) === own ? module.code : [])).join("\n");
+    build
+      .cache!.modules.flatMap((module) =>
+        isOwnModule(module.id) !== own ? [] : own ? module.code : module.originalCode,
+      )
+      .join("\n");
   return {
     code,
     trail,

@@ -5,6 +5,11 @@ export function fileOf(id: string): string {
   return id.replace(/\?(require|import)$/, "");
 }
 
+/** Whether a module is a driver, or another file that is loaded as CommonJS. */
+export function isRequired(id: string | undefined): boolean {
+  return !!id?.endsWith("?require");
+}
+
 /** A path as the user would type it: from the current folder, if it lies within that. */
 export function shownPath(file: string): string {
   const near = relative(".", file);

@@ -2,8 +2,12 @@
 import MagicString from "magic-string";
 import type { Firmware } from "../../hal/profile.js";
 import { ownModule } from "../package.js";
+import { appFiles } from "./app/files.js";
+import { parseFile } from "./app/syntax.js";
 import { finish } from "./bundle.js";
+import type { BuildOptions } from "./firmware.js";
 import { joinModules, type Graph } from "./graph.js";
+import { placeName } from "./place.js";
 import { from, prologue, targetModules, type Target } from "./target.js";
 import { applyEdits, placesOf } from "./trail.js";
 
@@ -35,10 +39,13 @@ function importing(...files: string[]): string {
 }
 
 /** If the prologue exports `onBootError`, that gets whatever the app's top level throws. */
-export async function bundleProgram(app: string, target: Target, options: { openConsole?: boolean }): Promise<Program> {
+export async function bundleProgram(file: string, target: Target, options: BuildOptions): Promise<Program> {
   const modules = targetModules(target);
+  const app = appFiles({ file, board: target.board, inStorage: options.inStorage ?? [] });
   // The prologue depends on what the app needs, so the app is first shaken alone.
-  const alone = await joinModules(ENTRY, { ...modules, [ENTRY]: importing(app) });
+  const alone = await joinModules({ input: ENTRY, replace: { ...modules, [ENTRY]: importing(file) }, app });
+  if (!parseFile(alone.code).body.length)
+    throw new Error(`${placeName(file, 1)}: the app is empty, or none of its code runs; call startBeacon or startLink`);
   const needs = {
     bindKey: alone.uses("src/transport/key-file", "ADVERT_KEY_FILE"),
     linkKeys: alone.uses("src/transport/key-file", "LINK_KEY_FILE"),
@@ -46,11 +53,11 @@ export async function bundleProgram(app: string, target: Target, options: { open
   const first = prologue(target, needs, options.openConsole);
   const replace = {
     ...modules,
-    [ENTRY]: importing(ownModule(PROLOGUE), GUARD, app),
+    [ENTRY]: importing(ownModule(PROLOGUE), GUARD, file),
     [ownModule(PROLOGUE)]: first,
     [GUARD]: /\bonBootError\b/.test(first) ? `import { onBootError } ${from(PROLOGUE)}\n${MARK}(onBootError);` : "",
   };
-  const graph = guarded(await joinModules(ENTRY, replace, alone.cache));
+  const graph = guarded(await joinModules({ input: ENTRY, replace, app, cache: alone.cache }));
   const code = await finish(graph, "program", target.board.runtime === "espruino");
   return { code, needs, places: placesOf(graph.trail) };
 }

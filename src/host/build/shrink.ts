@@ -2,6 +2,7 @@
 import { parse } from "acorn";
 import { simple } from "acorn-walk";
 import MagicString from "magic-string";
+import { wordsIn } from "./app/syntax.js";
 import { applyEdits, type Trail } from "./trail.js";
 
 /** How many arguments of these functions a board keeps. The rest are words for people. */
@@ -32,21 +33,17 @@ export function dropHostArguments(code: string): string {
   return edits.toString();
 }
 
-function wordsIn(code: string): Set<string> {
-  return new Set(code.match(/[\w$]+/g));
-}
-
 /**
  * A short name for each member of ours that ends in an underscore, and that is left in the bundle. A word that the
  * user's code holds, if only in a string, is neither renamed nor given out.
  */
 export function internalNames(ownCode: string, userCode: string, bundled: string): Map<string, string> {
-  const [taken, left] = [wordsIn(userCode), wordsIn(bundled)];
+  const [taken, left] = [new Set(wordsIn(userCode)), new Set(wordsIn(bundled))];
   const names = new Map(Object.entries(CIPHER_MEMBERS).filter(([name]) => !taken.has(name)));
   const letters = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"];
   const pairs = letters.flatMap((first) => letters.map((second) => first + second));
   const spare = [...letters, ...pairs].filter((name) => !taken.has(name));
-  for (const name of [...wordsIn(ownCode)].filter((word) => /^[a-z][A-Za-z\d]*_$/.test(word)).sort()) {
+  for (const name of [...new Set(wordsIn(ownCode))].filter((word) => /^[a-z][A-Za-z\d]*_$/.test(word)).sort()) {
     if (!names.has(name) && !taken.has(name) && left.has(name)) names.set(name, spare.shift() ?? name);
   }
   return names;

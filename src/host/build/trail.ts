@@ -14,37 +14,36 @@ export function addMap(trail: Trail | undefined, map: object | string): void {
 
 /** The edited text. */
 export function applyEdits(edits: MagicString, trail?: Trail): string {
-  if (trail && edits.hasChanged()) addMap(trail, edits.generateDecodedMap({ hires: "boundary" }));
+  if (trail && edits.hasChanged()) addMap(trail, edits.generateDecodedMap({ hires: "boundary", source: "input" }));
   return edits.toString();
 }
 
-export interface Origin {
-  /** Rollup's id for the module. */
-  id: string;
-  place: string;
-}
-
-function trace(trail: Trail, line: number, column: number): Origin | undefined {
+function trace(trail: Trail, line: number, column: number): { id: string; line: number } | undefined {
   let id = "";
   for (const map of trail.toReversed()) {
     const segment = traceSegment(map, line, column);
     if (!segment || segment.length === 1) return undefined;
     [id, line, column] = [map.sources[segment[1]]!, segment[2], segment[3]];
   }
-  return isOwnModule(id) ? undefined : { id, place: placeName(fileOf(id), line + 1) };
+  return { id, line: line + 1 };
 }
 
-/** Where an offset in the last pass's output came from, unless that is the library. */
-export function originOf(trail: Trail, code: string, offset: number): Origin | undefined {
-  const lines = code.slice(0, offset).split("\n");
+/** The module and line that an offset in the last pass's output came from. */
+export function originOf(trail: Trail, code: string, offset: number): ReturnType<typeof trace> {
+  const lines = code.slice(0, offset).split(/\r\n?|\n/);
   return trace(trail, lines.length - 1, lines.at(-1)!.length);
+}
+
+/** The user's "file:line", or "" for the library's code. */
+export function placeOf(origin: ReturnType<typeof trace>): string {
+  return origin && !isOwnModule(origin.id) ? placeName(fileOf(origin.id), origin.line) : "";
 }
 
 /** The places of a minified script, which is one line. */
 export function placesOf(trail: Trail): NonNullable<Firmware["places_"]> {
   const places: [number, string][] = [[0, ""]];
   for (const [column] of decodedMappings(trail.at(-1)!)[0] ?? []) {
-    const place = trace(trail, 0, column)?.place ?? "";
+    const place = placeOf(trace(trail, 0, column));
     if (place !== places.at(-1)![1]) places.push([column, place]);
   }
   return places;

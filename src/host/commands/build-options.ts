@@ -15,6 +15,11 @@ export function withBuildOptions(command: Command): Command {
       new Option("--backend <name>", "by default the board's best").choices(["thumb", "builtin", "portable", "fast"]),
     )
     .addOption(new Option("--tables <where>", "where the S-box lives; by default ram").choices(["ram", "flash"]))
+    .option(
+      "--in-storage <module>",
+      "a module that is already in the board's Storage, and is not to be bundled; repeat it for more",
+      (names: string, earlier: string[] = []) => [...earlier, ...names.split(",")],
+    )
     .option("--open-console", "leave the console unlocked, for debugging: whoever reaches it can read the key");
 }
 

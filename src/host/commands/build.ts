@@ -58,7 +58,7 @@ export function register(program: Command): void {
     .command("build")
     .description("bundle an app for a board; the bundle holds no key")
     .argument("[app]", "your TypeScript or JavaScript app; by default the ready firmware")
-    .requiredOption("--board <name>", "the board, such as PUCKJS or KALUMA_PICO")
+    .option("--board <name>", "the board, such as PUCKJS or KALUMA_PICO", "PUCKJS")
     .option("-o, --out <file>", "where to write it; by default in ./build")
     .option("--sign <file>", "sign it with this PEM private key, and write one file that flash takes")
     .addOption(new Option("--algorithm <name>", "by default the key's own, and PSS for RSA").choices(ALGORITHMS))
