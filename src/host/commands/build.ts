@@ -12,7 +12,7 @@ import { fingerprint, readPrivateKey } from "../signing/signer-keys.js";
 import { firmwareSummary, withBuildOptions } from "./build-options.js";
 import { withExamples } from "./options.js";
 
-interface Flags extends BuildOptions {
+interface Flags extends Partial<BuildOptions> {
   out?: string;
   sign?: string;
   algorithm?: Algorithm;
@@ -27,6 +27,7 @@ function refuseInputs(output: string, app: string | undefined, { sign, passphras
 
 function checkFlags(app: string | undefined, flags: Flags): void {
   const { out, sign, algorithm, passphraseFile } = flags;
+  if (!app && !flags.board) throw new UsageError("name an app to build, or a --board for the ready firmware");
   if (!sign && (algorithm || passphraseFile)) throw new UsageError("--algorithm and --passphrase-file go with --sign");
   if (out) refuseInputs(out, app, flags);
 }
@@ -36,7 +37,7 @@ async function build(app: string | undefined, flags: Flags): Promise<void> {
   const { sign, passphraseFile } = flags;
   const key = sign === undefined ? undefined : await readPrivateKey(sign, () => readPassphrase(passphraseFile));
   progress("Building...");
-  const firmware = await buildFirmware({ ...flags, app });
+  const firmware = await buildFirmware({ board: "PUCKJS", ...flags, app });
   const name = app ? basename(app, extname(app)) : firmware.transport;
   const ending = key ? SIGNED_ENDING : firmware.board.runtime === "avr" ? ".hex" : ".js";
   const out = flags.out ?? join("build", `${name}.${firmware.board.name.toLowerCase()}${ending}`);
@@ -58,7 +59,7 @@ export function register(program: Command): void {
     .command("build")
     .description("bundle an app for a board; the bundle holds no key")
     .argument("[app]", "your TypeScript or JavaScript app; by default the ready firmware")
-    .option("--board <name>", "the board, such as PUCKJS or KALUMA_PICO", "PUCKJS")
+    .option("--board <name>", "the board, such as KALUMA_PICO; for an app, by default PUCKJS")
     .option("-o, --out <file>", "where to write it; by default in ./build")
     .option("--sign <file>", "sign it with this PEM private key, and write one file that flash takes")
     .addOption(new Option("--algorithm <name>", "by default the key's own, and PSS for RSA").choices(ALGORITHMS))
