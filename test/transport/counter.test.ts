@@ -114,6 +114,7 @@ test("no run of boots, cuts and compactions repeats a counter, and only a cut wh
         making = false;
       };
       for (const [kind, cut, size] of steps) {
+        making = false;
         const result = boot(board, kind === "upload" ? Infinity : cut, kind === "brief");
         floor = advance(floor, result);
         if (making) expect(kind !== "brief" || hasty).toBe(true);
