@@ -2,6 +2,7 @@ import { view } from "./bytes.js";
 import { cbcDecrypt, cbcEncrypt } from "./cbc.js";
 import { checkBlocks, copyIv, lengthOf } from "./checks.js";
 import type { Cipher } from "./cipher.js";
+import { anyWiped } from "./wiped.js";
 
 /** CBC over a message that comes in pieces. It neither pads nor unpads. */
 export interface CbcStream {
@@ -25,6 +26,8 @@ function createStream(mode: typeof cbcEncrypt, cipher: Cipher, iv: Uint8Array, d
       checkBlocks(rest.length);
     },
     update(data): Uint8Array {
+      // A wiped cipher refuses this, even if the piece does not fill a block.
+      if (anyWiped) cipher.encrypt_(chain);
       const joined = new Uint8Array(rest.length + lengthOf(data));
       joined.set(rest);
       joined.set(data, rest.length);

@@ -3,7 +3,7 @@ import { view } from "./bytes.js";
 import { ccmLength } from "./ccm-checks.js";
 import { fail, lengthOf } from "./checks.js";
 import type { Cipher } from "./cipher.js";
-import { ctr } from "./ctr.js";
+import { applyCounter } from "./ctr.js";
 
 /** Flags, nonce and a big-endian number: the shape of B0 and of the counter blocks (appendices A.2.1 and A.3). */
 function format(nonce: Uint8Array, flags: number, value: number): Uint8Array {
@@ -36,7 +36,7 @@ function tagOf(cipher: Cipher, nonce: Uint8Array, data: Uint8Array, tagLength: n
   }
   absorb(data);
   mac.set(cipher.encrypt_(mac));
-  return ctr(cipher, format(nonce, 0, 0), view(mac, 0, tagLength));
+  return applyCounter(cipher, format(nonce, 0, 0), view(mac, 0, tagLength), tagLength);
 }
 
 /**
@@ -52,7 +52,8 @@ export function ccmSeal(
 ): Uint8Array {
   const sealed = new Uint8Array(ccmLength(nonce, data, tagLength) + tagLength);
   sealed.set(tagOf(cipher, nonce, data, tagLength, aad), data.length);
-  return ctr(cipher, format(nonce, 0, 1), data, sealed);
+  sealed.set(data);
+  return applyCounter(cipher, format(nonce, 0, 1), sealed, data.length);
 }
 
 /**
@@ -67,11 +68,12 @@ export function ccmOpen(
   aad?: Uint8Array,
 ): Uint8Array {
   const length = ccmLength(nonce, sealed, tagLength, true);
-  const data = ctr(cipher, format(nonce, 0, 1), view(sealed, 0, length));
+  const data = applyCounter(cipher, format(nonce, 0, 1), new Uint8Array(view(sealed, 0, length)), length);
   const tag = tagOf(cipher, nonce, data, tagLength, aad);
   let difference = 0;
   while (tagLength--) difference |= tag[tagLength] ^ sealed[length + tagLength];
-  if (difference)
+  // An Int8Array's bytes differ above bit 7.
+  if (difference & 255)
     fail("auth", "the tag does not match: the key, nonce or associated data is wrong, or the bytes changed");
   return data;
 }

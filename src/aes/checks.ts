@@ -28,7 +28,8 @@ export function output(data: Uint8Array, out?: Uint8Array): Uint8Array {
   const length = lengthOf(data);
   out = out || new Uint8Array(length);
   if (lengthOf(out) < length) fail("out", `the output buffer has ${out.length} bytes and needs ${length}`);
-  out.set(data);
+  // Through a plain view, or a Uint8ClampedArray would turn an Int8Array's negative bytes into zeros.
+  new Uint8Array(out.buffer || out, out.byteOffset, length).set(data);
   return out;
 }
 

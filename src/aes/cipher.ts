@@ -1,8 +1,7 @@
-import { zero } from "./bytes.js";
-import { fail } from "./checks.js";
 import { expandKey, FIRST_KEY } from "./key-schedule.js";
 import { mixColumn, substitute } from "./round.js";
 import { sharedTables, type Tables } from "./tables.js";
+import { anyWiped, checkNotWiped, refuseWiped, wipeWords } from "./wiped.js";
 
 /** Transforms 16 bytes. The result is the cipher's own scratch space, good until its next call. */
 export type BlockFunction = (input: Uint8Array) => Uint8Array;
@@ -28,6 +27,7 @@ export function aes(key: Uint8Array, tables?: Tables): Cipher {
     tables_: tables,
     // Cipher, FIPS 197 section 5.1, a column at a time. The rounds are even in number, so the last writes `block`.
     encrypt_(input: Uint8Array): Uint8Array {
+      if (anyWiped) checkNotWiped(words);
       block.set(input);
       for (let i = FIRST_KEY; i < words.length; i++) {
         const column = i < FIRST_KEY + 4 ? words[i & 3] : substitute(sbox, words, (i & 7) ^ 4, 1);
@@ -40,13 +40,13 @@ export function aes(key: Uint8Array, tables?: Tables): Cipher {
 }
 
 /**
- * Overwrites the expanded key; using the cipher afterwards is an error. Your own copy of the key is yours to clear.
+ * Overwrites the expanded key; using the cipher, a copy of it or a stream over it is then an error. Your own copy of
+ * the key is yours to clear.
  * @example wipe(cipher); key.fill(0);
  */
 export function wipe(cipher: Cipher): void {
-  zero(cipher.words_);
-  const refuse = (): never => fail("wiped", "this cipher's key has been wiped");
-  cipher.encrypt_ = refuse;
-  // Decryption starts by reading the tables, so this refuses it with no check in its path.
-  cipher.tables_ = Object.defineProperty({}, "inverse", { get: refuse }) as Tables;
+  wipeWords(cipher.words_);
+  // For modes from another bundle, which has not heard of any wipe. Decryption starts by reading the tables.
+  cipher.encrypt_ = refuseWiped;
+  cipher.tables_ = Object.defineProperty({}, "inverse", { get: refuseWiped }) as Tables;
 }

@@ -1,5 +1,6 @@
 import { copyIv, fail, output } from "./checks.js";
 import type { Cipher } from "./cipher.js";
+import { anyWiped } from "./wiped.js";
 
 /** CTR over a message that comes in pieces. */
 export interface CtrStream {
@@ -44,6 +45,8 @@ export function createCtr(cipher: Cipher, iv: Uint8Array): CtrStream {
       seek(0);
     },
     update(data, out): Uint8Array {
+      // The keystream in hand may be from a key that has been wiped since.
+      if (anyWiped) refill();
       out = output(data, out);
       for (let at = 0, offset = position % 16; at < data.length; at++, position++, offset = (offset + 1) & 15) {
         if (stale || !offset) refill();

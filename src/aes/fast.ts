@@ -2,6 +2,7 @@ import type { Cipher } from "./cipher.js";
 import { expandKey, FIRST_KEY } from "./key-schedule.js";
 import { mixColumn } from "./round.js";
 import { sharedTables, type Tables } from "./tables.js";
+import { anyWiped, checkNotWiped } from "./wiped.js";
 
 /** SubBytes and MixColumns in one look-up, for each of the four rows. They live and die with their S-box. */
 function roundTables(tables: Tables & { rounds_?: Int32Array[] }): Int32Array[] {
@@ -35,6 +36,7 @@ export function fastAes(key: Uint8Array, tables?: Tables): Cipher {
       const t2 = rounds[2];
       const t3 = rounds[3];
       const last = words.length - 4;
+      if (anyWiped) checkNotWiped(words);
       block.set(input);
       let i = FIRST_KEY;
       let a = words[0] ^ words[i++];

@@ -88,6 +88,7 @@ export function gcmOpen(
   const tag = tagOf(cipher, message, ciphertext, aad);
   let difference = 0;
   for (let i = tagLength; i--;) difference |= tag[i] ^ sealed[length + i];
-  if (difference) fail("auth", "the tag does not match: wrong key, nonce or associated data, or changed bytes");
+  // An Int8Array's bytes differ above bit 7.
+  if (difference & 255) fail("auth", "the tag does not match: wrong key, nonce or associated data, or changed bytes");
   return applyKeystream(cipher, message, ciphertext, new Uint8Array(length));
 }

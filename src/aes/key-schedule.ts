@@ -1,4 +1,4 @@
-import { keyLength } from "./checks.js";
+import { fail, keyLength } from "./checks.js";
 import { double } from "./field.js";
 import { rotate, substitute } from "./round.js";
 
@@ -8,6 +8,8 @@ export const FIRST_KEY = 8;
 /** KeyExpansion, FIPS 197 section 5.2. */
 export function expandKey(key: Uint8Array, sbox: Uint8Array): Int32Array {
   const keyWords = keyLength(key) / 4;
+  // The S-box takes 4 to 0xf2, which is negative in an Int8Array.
+  if (sbox[4] < 0) fail("bytes", "the tables are Uint8Arrays");
   const words = new Int32Array(keyWords * 4 + (28 + FIRST_KEY));
   new Uint8Array(words.buffer).set(key, FIRST_KEY * 4);
   for (let i = keyWords + FIRST_KEY, roundConstant = 1; i < words.length; i++) {

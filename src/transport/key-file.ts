@@ -1,5 +1,5 @@
 // A key file is a row of equal slots, and the last whole one counts. A slot: version, body, FCS, then a zero.
-import { view } from "../aes/bytes.js";
+import { asBytes, view } from "../aes/bytes.js";
 import type { Store } from "../hal/interfaces.js";
 import { checkSequence, fcs, GOOD_FCS } from "./fcs.js";
 import { join } from "./words.js";
@@ -18,7 +18,7 @@ export const LINK_KEY_SLOT = 40;
 export const LINK_KEY_SLOTS = 32;
 
 export function keySlot(body: Uint8Array): Uint8Array {
-  const slot = join([VERSION], body);
+  const slot = join([VERSION], asBytes(body));
   return join(slot, checkSequence(slot).concat(0));
 }
 

@@ -1,5 +1,6 @@
 // The host's end. It keeps no counter of its own: each command is sealed under a ticket that the board issued in
 // answer to this end's random challenge, so no crash and no second host can make a nonce repeat.
+import { asBytes } from "../../aes/bytes.js";
 import { ccmOpen, ccmSeal } from "../../aes/ccm.js";
 import { aes } from "../../aes/cipher.js";
 import type { ByteStream, Clock } from "../../hal/interfaces.js";
@@ -56,7 +57,7 @@ export function createHostLink(options: HostLinkOptions): HostLink {
   let closed = false;
 
   function hello(): void {
-    challenge ??= options.random(CHALLENGE);
+    challenge ??= new Uint8Array(asBytes(options.random(CHALLENGE)));
     if (!closed) channel.write_(join([VERSION_1 | HELLO], challenge));
   }
 

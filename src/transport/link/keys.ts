@@ -1,3 +1,4 @@
+import { fail, lengthOf } from "../../aes/checks.js";
 import { keySlot } from "../key-file.js";
 import { join, wordBytes } from "../words.js";
 import { identityOf } from "./format.js";
@@ -21,5 +22,6 @@ export const KEY_LABELS = {
 
 /** These keys as a slot of the board's key file, which is also the payload of a rekey frame. */
 export function linkKeySlot(keys: LinkKeys): Uint8Array {
+  if (lengthOf(keys.uplinkKey) != 16 || lengthOf(keys.downlinkKey) != 16) fail("key", "a link key is 16 bytes");
   return keySlot(join(wordBytes([identityOf(keys.device, keys.keyId)]), join(keys.uplinkKey, keys.downlinkKey)));
 }

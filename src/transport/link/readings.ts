@@ -1,4 +1,5 @@
 // Readings on the link: the BTHome UUID and a plain info byte mark a message that holds BTHome objects.
+import { asBytes } from "../../aes/bytes.js";
 import { decodeObjects, type Reading } from "../bthome/decode.js";
 import { joinObjects, type BthomeObject } from "../bthome/encoders.js";
 import { UUID_HIGH, UUID_LOW, VERSION_2 } from "../bthome/format.js";
@@ -19,5 +20,6 @@ export function encodeReadings(objects: BthomeObject[]): Uint8Array {
  * @example const readings = decodeReadings(message.bytes);
  */
 export function decodeReadings(message: Uint8Array): Reading[] | undefined {
+  message = asBytes(message);
   return MARK.every((byte, at) => message[at] == byte) ? decodeObjects(message.subarray(MARK.length)) : undefined;
 }
