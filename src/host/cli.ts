@@ -2,8 +2,10 @@ import { Command, CommanderError } from "commander";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { COMMANDS } from "./command-names.js";
+import { refuseEmptyValues } from "./empty-values.js";
 import { messageOf, UsageError } from "./errors.js";
 import { say } from "./output/terminal.js";
+import { guardOutput } from "./output/writer.js";
 import { packageRoot } from "./package.js";
 
 /** Commander quotes the words that it does not understand, and one of them may be a key. */
@@ -20,15 +22,12 @@ export async function main(words: string[]): Promise<number> {
     .exitOverride()
     .showHelpAfterError("(add --help for usage)")
     .configureOutput({ outputError: (message, write) => write(withoutKeys(message)) });
-  // A reader such as `head` has seen all that it wants.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") say(`sensorseal: cannot write the output: ${error.message}`);
-    process.exit(error.code === "EPIPE" ? 0 : 1);
-  });
+  guardOutput();
   try {
     for (const name of COMMANDS.includes(words[0]) ? [words[0]] : COMMANDS) {
       (await import(new URL(`commands/${name}.js`, import.meta.url).href)).register(program);
     }
+    refuseEmptyValues(program);
     await program.parseAsync(words, { from: "user" });
     return 0;
   } catch (error) {

@@ -13,10 +13,22 @@ import {
 } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
+import { fileError } from "./file-error.js";
 
 /** A file in the folder where the keyring and replay state live unless the user names others. */
 export function homeFile(name: string): string {
   return join(process.env.SENSORSEAL_HOME ?? join(homedir(), ".sensorseal"), name);
+}
+
+/** The variable that should name that folder, if it is set and empty. */
+export function emptyHomeVariable(): string | undefined {
+  const variable = process.env.SENSORSEAL_HOME === undefined ? "HOME" : "SENSORSEAL_HOME";
+  return process.env[variable]?.trim() === "" ? variable : undefined;
+}
+
+/** An empty path would stand for the working folder. */
+export function checkPath(path: string, what: string): void {
+  if (!path) throw new Error(`the path of ${what} is empty`);
 }
 
 /** Where a path leads, so that a link to a file is neither replaced nor locked apart from it. */
@@ -53,19 +65,50 @@ export function syncFolder(folder: string): void {
   }
 }
 
+function ignore(): void {}
+
+/** Makes a write past the limit on file size fail like any other. proper-lockfile would let its signal kill us. */
+export function surviveSizeLimit(): void {
+  if (!process.listeners("SIGXFSZ").includes(ignore)) process.on("SIGXFSZ", ignore);
+}
+
+/** Text, bytes, or bytes in pieces. */
+type Content = string | Uint8Array | Iterable<Uint8Array>;
+
+/** Makes a file that does not exist yet, and waits for the disk. If that fails, no file is left. */
+export function writeNew(path: string, content: Content, mode = 0o600): void {
+  surviveSizeLimit();
+  const descriptor = openSync(path, "wx", mode);
+  try {
+    const pieces = typeof content === "string" || content instanceof Uint8Array ? [content] : content;
+    for (const piece of pieces) writeFileSync(descriptor, piece);
+    fsyncSync(descriptor);
+  } catch (error) {
+    rmSync(path, { force: true });
+    throw error;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /**
  * Replaces a file whole or not at all, readable by its owner alone, and waits for the disk. `check` runs at the last
  * moment, and throws to leave the file as it is.
  */
-export function writeAtomically(path: string, content: string | Uint8Array, check?: () => void): void {
+export function writeAtomically(path: string, content: Content, check?: () => void): void {
   const file = target(path);
+  if (statSync(file, { throwIfNoEntry: false })?.isFile() === false) {
+    throw new Error(`cannot write ${path}: it is not a plain file`);
+  }
   const draft = `${file}.${process.pid}.draft`;
   try {
-    writeFileSync(draft, content, { mode: 0o600, flush: true });
+    rmSync(draft, { force: true });
+    writeNew(draft, content);
     check?.();
     renameSync(draft, file);
-  } finally {
+  } catch (error) {
     rmSync(draft, { force: true });
+    throw fileError(`write ${path}`, error);
   }
   syncFolder(dirname(file));
 }

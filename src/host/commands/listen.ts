@@ -63,14 +63,14 @@ async function listen(flags: Flags): Promise<void> {
   let sink: Sink | undefined;
   try {
     sink = await openSink(flags);
-    if (state.held.length) say(`Delivering ${counted(state.held.length, "result")} held from an earlier run.`);
+    if (state.waiting) say(`Delivering ${counted(state.waiting, "result")} held from an earlier run.`);
     const pipeline = createPipeline(state, sink, { limit: flags.count });
     const ended = Promise.race([interrupted(), pipeline.ended, state.lost]);
     await startSources(flags, { state, pipeline, signal: stop.signal, report: say });
     await ended;
     stop.abort();
     await pipeline.finish(LAST_WAIT);
-    if (state.held.length) say(`Kept ${counted(state.held.length, "undelivered result")} for the next run.`);
+    if (state.waiting) say(`Kept ${counted(state.waiting, "undelivered result")} for the next run.`);
   } finally {
     stop.abort();
     await sink?.close();

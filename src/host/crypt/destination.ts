@@ -1,14 +1,15 @@
 // Where the result goes. A file appears whole or not at all.
 import { randomBytes } from "node:crypto";
-import { existsSync, fstatSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
+import { existsSync, fstatSync, lstatSync, readlinkSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { isSameFile, syncFolder } from "../files.js";
 import { print } from "../output/terminal.js";
-import { FileError, fileError } from "./file-error.js";
+import { writeAll } from "../output/writer.js";
+import { FileError, fileError } from "../file-error.js";
 import type { Chunks } from "./reader.js";
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGXFSZ"] as const;
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export interface Destination {
   /** Whether a failure takes back all that was written. A pipe or a device keeps it. */
@@ -84,8 +85,23 @@ function standardOutput(kept: Kept): Destination {
   };
 }
 
+/** The descriptor behind a path such as /dev/stderr or /dev/fd/3, or behind a link to one. */
+function descriptorAt(path: string): number | undefined {
+  const folder = realpathSync(dirname(path));
+  if (folder === "/dev/fd" || folder === `/proc/${process.pid}/fd`) return Number(basename(path));
+  return lstatSync(path).isSymbolicLink() ? descriptorAt(resolve(folder, readlinkSync(path))) : undefined;
+}
+
+/** The shell has opened this file, perhaps to append to a log, so it is written to and never replaced. */
+function openedFile(descriptor: number, refuse: (error: unknown) => never): Destination {
+  async function write(chunks: Chunks): Promise<void> {
+    for await (const chunk of chunks) writeAll(descriptor, chunk);
+  }
+  return { atomic: false, terminal: false, write: (chunks) => write(chunks).catch(refuse) };
+}
+
 /** A file, or standard output for "-" and any path to it. What can be refused is refused now, before any work. */
-export function openDestination(path: string, force: boolean, kept: Kept): Destination {
+export function openDestination(path: string, force: boolean, kept: Kept, input: string | number): Destination {
   if (path === "-" || path === "/dev/stdout" || isSameFile(path, 1)) return standardOutput(kept);
   function refuse(error: unknown): never {
     throw fileError(`write ${path}`, error);
@@ -94,6 +110,11 @@ export function openDestination(path: string, force: boolean, kept: Kept): Desti
     const existing = statSync(path, { throwIfNoEntry: false });
     if (existing?.isDirectory()) throw new FileError(`cannot write ${path}: it is a folder`);
     refuseKept(path, path, kept);
+    const descriptor = existing?.isFile() ? descriptorAt(path) : undefined;
+    if (descriptor !== undefined) {
+      refuseKept(descriptor, path, { "it is also the input": input });
+      return openedFile(descriptor, refuse);
+    }
     if (existing?.isFile() && !force) refuseToReplace(path);
     const atomic = existing?.isFile() ?? true;
     return {

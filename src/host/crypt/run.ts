@@ -2,7 +2,7 @@
 import { messageOf, UsageError } from "../errors.js";
 import { progress } from "../output/terminal.js";
 import { openDestination, type Kept } from "./destination.js";
-import { FileError } from "./file-error.js";
+import { FileError } from "../file-error.js";
 import { settingsFrom, type Flags } from "./flags.js";
 import { decoded, encoded } from "./formats.js";
 import type { Settings } from "./mode.js";
@@ -44,10 +44,10 @@ function resultOf(direction: Direction, source: Source, flags: Flags, settings: 
   return mode[direction](limited(inputOf(direction, source, flags), limit, size), settings);
 }
 
-function keptFiles(direction: Direction, path: string, { keyFile, mode }: Flags): Kept {
+function keptFiles(direction: Direction, input: string | number, { keyFile, mode }: Flags): Kept {
   const kept: Kept = { "it holds the key": keyFile };
   if (direction === "encrypt" && mode === "cmac") {
-    kept["it is the input, and mode cmac writes only a tag"] = path === "-" ? 0 : path;
+    kept["it is the input, and mode cmac writes only a tag"] = input;
   }
   return kept;
 }
@@ -55,7 +55,8 @@ function keptFiles(direction: Direction, path: string, { keyFile, mode }: Flags)
 /** Runs either command. */
 export async function crypt(direction: Direction, path: string, flags: Flags): Promise<void> {
   const settings = settingsFrom(flags);
-  const destination = openDestination(flags.out, flags.force === true, keptFiles(direction, path, flags));
+  const input = path === "-" ? 0 : path;
+  const destination = openDestination(flags.out, flags.force === true, keptFiles(direction, input, flags), input);
   if (direction === "encrypt" && destination.terminal && flags.to === "raw") {
     throw new UsageError("raw bytes would garble the terminal; give --out, --to hex or --to base64");
   }

@@ -3,7 +3,7 @@ import type { Readable } from "node:stream";
 import { isatty } from "node:tty";
 import { isSameFile } from "../files.js";
 import { progress } from "../output/terminal.js";
-import { FileError, fileError } from "./file-error.js";
+import { FileError, fileError } from "../file-error.js";
 import type { Chunks } from "./reader.js";
 
 const CHUNK = 256 * 1024;

@@ -2,7 +2,7 @@ import { createCipheriv, randomBytes, randomUUID } from "node:crypto";
 import { open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileError } from "./file-error.js";
+import { fileError } from "../file-error.js";
 import { createReader, type Chunks } from "./reader.js";
 
 const IN_MEMORY = 1024 * 1024;

@@ -13,6 +13,9 @@ import {
 
 export const HANDOVER_FORMAT = "sensorseal-handover";
 
+/** In bytes, for reading and for writing. */
+export const LARGEST_HANDOVER = 128 * 2 ** 20;
+
 const LABEL = `${HANDOVER_FORMAT} 1`;
 const OAEP = { padding: constants.RSA_PKCS1_OAEP_PADDING, oaepHash: "sha256", oaepLabel: Buffer.from(LABEL) };
 const CIPHER = "aes-256-gcm";
@@ -97,7 +100,11 @@ export function envelopeText({ recipient, wrappedKey, nonce, sealed }: Envelope)
     nonce: nonce.toString("base64"),
     sealed: sealed.toString("base64"),
   };
-  return JSON.stringify(file, null, 2) + "\n";
+  const text = JSON.stringify(file, null, 2) + "\n";
+  if (text.length > LARGEST_HANDOVER) {
+    throw new Error(`the hand-over file would be over its limit of ${LARGEST_HANDOVER} bytes; name fewer devices`);
+  }
+  return text;
 }
 
 function fieldsOf(json: string, path: string): Record<string, unknown> {

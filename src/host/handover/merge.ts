@@ -94,10 +94,13 @@ export function advanceCounters(state: ReplayState, seen: Parcel["seen"]): numbe
 export async function importParcel({ devices, seen }: Parcel, to: Destination): Promise<Merged> {
   const state = Object.keys(seen).length ? await openState(to.state) : undefined;
   try {
-    return await updateKeyring(to.keyring, (ours) => ({
-      ...mergeDevices(ours, devices, to.replace),
-      advanced: state ? advanceCounters(state, seen) : 0,
-    }));
+    let advanced = 0;
+    const merged = await updateKeyring(
+      to.keyring,
+      (ours) => mergeDevices(ours, devices, to.replace),
+      () => (advanced = state ? advanceCounters(state, seen) : 0),
+    );
+    return { ...merged, advanced };
   } finally {
     await state?.close();
   }

@@ -9,6 +9,9 @@ export interface Parcel {
   seen: Record<string, Seen>;
 }
 
+/** The one field whose form is free. A board's serial number is far shorter. */
+const LONGEST_USED_BY = 256;
+
 /** A secret that is in two keyrings counts as used in both, or each might flash a board with a fresh counter. */
 export function markShared(device: Device): void {
   if (device.secret) device.usedBy ??= UNKNOWN_BOARD;
@@ -36,15 +39,16 @@ function entryProblem(device: Device): string | undefined {
   if (problem) return problem;
   const { address, usedBy, secret, id, keyId, nextSecret } = device;
   if ([address, usedBy].some((text) => text !== undefined && typeof text !== "string")) return "a field is not text";
+  if (usedBy && usedBy.length > LONGEST_USED_BY) return `its usedBy is over ${LONGEST_USED_BY} characters`;
   return !secret && [id, keyId, nextSecret].some((field) => field !== undefined)
     ? "it has a link's fields, and no secret"
     : undefined;
 }
 
 /** Anyone who has the public key can make a file, so its content is checked like any input. No error quotes it. */
-export function checkedParcel(content: unknown, path: string): Parcel {
+export function checkedParcel(content: unknown, path: string, action = "imported"): Parcel {
   const { devices, seen } = (content ?? {}) as Partial<Parcel>;
-  const invalid = (cause: string): Error => new Error(`${path} cannot be imported: ${cause}`);
+  const invalid = (cause: string): Error => new Error(`${path} cannot be ${action}: ${cause}`);
   if (!Array.isArray(devices)) throw invalid("it holds no list of devices");
   if (typeof seen !== "object" || !seen || !Object.values(seen).every(isSeen)) throw invalid("a counter is not valid");
   const known = devices.map((device, index): Device => {

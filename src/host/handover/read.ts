@@ -1,16 +1,14 @@
 // Reads what `keys import` is given: a hand-over file, or a plain keyring.
 import type { KeyObject } from "node:crypto";
 import { decodeText, readSmallFile } from "../input/text.js";
-import { readKeyring } from "../keyring/file.js";
-import { HANDOVER_FORMAT, openEnvelope, parseEnvelope, type Envelope } from "./envelope.js";
+import { parseKeyring } from "../keyring/file.js";
+import { HANDOVER_FORMAT, LARGEST_HANDOVER, openEnvelope, parseEnvelope, type Envelope } from "./envelope.js";
 import { checkedParcel, type Parcel } from "./parcel.js";
-
-/** Room for the largest keyring and its counters, in base64. */
-const LARGEST = 128 * 2 ** 20;
 
 /** The envelope of a hand-over file, or the devices of a keyring. */
 export function readImport(path: string): Envelope | Parcel {
-  const text = decodeText(readSmallFile(path, LARGEST));
+  const bytes = readSmallFile(path, LARGEST_HANDOVER);
+  const text = decodeText(bytes);
   const format = /"format"\s*:\s*"(sensorseal-(?:handover|keyring))"/.exec(text);
   if (!format) throw new Error(`${path} is neither a hand-over file nor a keyring`);
   if (format[1] === HANDOVER_FORMAT) {
@@ -18,7 +16,7 @@ export function readImport(path: string): Envelope | Parcel {
     const object = text.slice(text.lastIndexOf("{", format.index), text.lastIndexOf("}") + 1);
     return parseEnvelope(object.replace(/\s+/g, ""), path);
   }
-  return checkedParcel({ devices: readKeyring(path), seen: {} }, path);
+  return checkedParcel({ devices: parseKeyring(bytes, path), seen: {} }, path);
 }
 
 export function openParcel(envelope: Envelope, privateKey: KeyObject, path: string): Parcel {

@@ -1,10 +1,12 @@
 // The one place where a user's file becomes text.
-import { createReadStream, readFileSync, statSync } from "node:fs";
+import { closeSync, createReadStream, fstatSync, openSync, readSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { messageOf } from "../errors.js";
 
 /** Longer than any frame written out as a C array. */
 export const LONGEST_LINE = 16384;
+
+const PIECE = 65536;
 
 /** By the byte-order mark or, without one, by where the zero of a first ASCII character falls. */
 export function encodingOf([first, second]: Uint8Array): string {
@@ -33,24 +35,56 @@ function unreadable(path: string, error: unknown): Error {
   return new Error(message);
 }
 
-/** A whole file, refused unread if it is over the limit. */
-export function readSmallFile(path: string, limit: number): Buffer {
+/** Reads until the buffer is full or the input ends: a pipe may give a byte at a time. */
+function readPiece(descriptor: number): Buffer {
+  const piece = Buffer.allocUnsafe(PIECE);
+  let length = 0;
+  for (let count = 1; count && length < PIECE; length += count) {
+    count = readSync(descriptor, piece, length, PIECE - length, null);
+  }
+  return piece.subarray(0, length);
+}
+
+/**
+ * A file in pieces. A plain file is refused unread if it is over `fileLimit`. A pipe or a device, which has no size,
+ * is refused as soon as it passes `limit`.
+ */
+export function* readPieces(path: string, limit: number, fileLimit = limit): Generator<Buffer> {
+  let descriptor: number | undefined;
   try {
-    if (statSync(path).size > limit) throw new Error(`it is over the limit of ${limit} bytes`);
-    return readFileSync(path);
+    descriptor = openSync(path, "r");
+    const stats = fstatSync(descriptor);
+    const most = stats.isFile() ? fileLimit : limit;
+    const overLimit = (): Error => new Error(`it is over the limit of ${most} bytes`);
+    if (stats.isFile() && stats.size > most) throw overLimit();
+    for (let total = 0, length = PIECE; length === PIECE;) {
+      const piece = readPiece(descriptor);
+      if ((total += length = piece.length) > most) throw overLimit();
+      yield piece;
+    }
   } catch (error) {
     throw unreadable(path, error);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }
 
-/** A whole text file. A legacy code page is refused, since guessing which would change the user's text. */
-export function readTextFile(path: string, limit: number): string {
-  const bytes = readSmallFile(path, limit);
+/** A whole file, pipe or device, within the limits of `readPieces`. */
+export function readSmallFile(path: string, limit: number, fileLimit = limit): Buffer {
+  return Buffer.concat([...readPieces(path, limit, fileLimit)]);
+}
+
+/** A file's text. A legacy code page is refused, since guessing which would change the user's text. */
+export function strictText(bytes: Uint8Array, path: string): string {
   try {
     return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
   } catch (error) {
     throw new Error(`${path} is neither UTF-8 nor UTF-16; save it as UTF-8`, { cause: error });
   }
+}
+
+export function readTextFile(path: string, limit: number): string {
+  return strictText(readSmallFile(path, limit), path);
 }
 
 /** The lines of a file, or of standard input for "-", in batches as they come. An overlong line is cut, not kept. */

@@ -1,10 +1,13 @@
+import { constants } from "node:buffer";
 import { existsSync } from "node:fs";
-import { damaged, parseVersioned, writeAtomically } from "../files.js";
-import { readTextFile } from "../input/text.js";
+import { checkPath, damaged, parseVersioned, writeAtomically } from "../files.js";
+import { readSmallFile, strictText } from "../input/text.js";
 import { lock } from "../lock.js";
 import { deviceProblem, type Device } from "./device.js";
 
 const FORMAT = "sensorseal-keyring";
+
+/** No keyring grows past this. One that is larger already is still read, so that entries can be removed from it. */
 const LARGEST = 64 * 2 ** 20;
 
 /** Two entries that share one of these would share nonces or replay state. */
@@ -24,27 +27,49 @@ function keyringProblem(devices: Device[]): string | undefined {
   return undefined;
 }
 
-/**
- * Reads a keyring. A damaged one is an error, and is left as it is.
- * @example const receiver = createReceiver({ devices: readKeyring("keyring.json") });
- */
-export function readKeyring(path: string): Device[] {
-  if (!existsSync(path)) throw new Error(`there is no keyring at ${path}; make one with: sensorseal keygen NAME`);
-  const { devices } = parseVersioned(readTextFile(path, LARGEST), path, FORMAT);
+/** The devices in a keyring's bytes. `path` names it in errors. */
+export function parseKeyring(bytes: Uint8Array, path: string): Device[] {
+  const { devices } = parseVersioned(strictText(bytes, path), path, FORMAT);
   const problem = Array.isArray(devices) ? keyringProblem(devices) : "it has no list of devices";
   if (problem) throw damaged(path, problem);
   return devices as Device[];
 }
 
-/** Changes a keyring under its lock, making it if need be. `change` edits the list in place; if it throws, nothing is written. */
-export async function updateKeyring<T>(path: string, change: (devices: Device[]) => T): Promise<T> {
+function keyringText(devices: Device[]): string {
+  return JSON.stringify({ format: FORMAT, version: 1, devices }, null, 2) + "\n";
+}
+
+/**
+ * Reads a keyring. A damaged one is an error, and is left as it is.
+ * @example const receiver = createReceiver({ devices: readKeyring("keyring.json") });
+ */
+export function readKeyring(path: string): Device[] {
+  checkPath(path, "the keyring");
+  if (!existsSync(path)) throw new Error(`there is no keyring at ${path}; make one with: sensorseal keygen NAME`);
+  return parseKeyring(readSmallFile(path, LARGEST, constants.MAX_STRING_LENGTH), path);
+}
+
+/**
+ * Changes a keyring under its lock, making it if need be. `change` edits the list in place. `beforeWriting` runs once
+ * the new keyring is known to be valid and within its limit. If either throws, nothing is written.
+ */
+export async function updateKeyring<T>(
+  path: string,
+  change: (devices: Device[]) => T,
+  beforeWriting?: () => void,
+): Promise<T> {
+  checkPath(path, "the keyring");
   const { check, release } = await lock(path);
   try {
     const devices = existsSync(path) ? readKeyring(path) : [];
+    const most = Math.max(LARGEST, Buffer.byteLength(keyringText(devices)));
     const result = change(devices);
-    const problem = keyringProblem(devices);
+    const text = keyringText(devices);
+    const problem =
+      Buffer.byteLength(text) > most ? `it would grow past ${LARGEST} bytes; remove devices` : keyringProblem(devices);
     if (problem) throw new Error(`the keyring was not changed: ${problem}`);
-    writeAtomically(path, JSON.stringify({ format: FORMAT, version: 1, devices }, null, 2) + "\n", check);
+    beforeWriting?.();
+    writeAtomically(path, text, check);
     return result;
   } finally {
     await release();

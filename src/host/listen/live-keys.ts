@@ -1,4 +1,4 @@
-import { unwatchFile, watchFile } from "node:fs";
+import { statSync, unwatchFile, watchFile } from "node:fs";
 import { messageOf } from "../errors.js";
 import { readKeyring } from "../keyring/file.js";
 import { keyringKeys, type KeySource } from "../receiver/keys.js";
@@ -11,6 +11,8 @@ export function liveKeys(
   report: (line: string) => void,
 ): KeySource {
   const keys = keyringKeys(readKeyring(path), address);
+  // A pipe can be read only once.
+  if (!statSync(path).isFile()) return keys;
   watchFile(path, { interval: 500, persistent: false }, () => {
     try {
       Object.assign(keys, keyringKeys(readKeyring(path), address));

@@ -25,9 +25,9 @@ export interface Pipeline {
   finish(milliseconds: number): Promise<void>;
 }
 
-/** How many results are held while the output is away. */
+/** How many results are held while the output is away, and how many bytes of them. */
 export const MOST_HELD = 100_000;
-const BATCH = 1000;
+const MOST_HELD_BYTES = 64 * 2 ** 20;
 
 export function createPipeline(
   journal: Journal,
@@ -43,9 +43,9 @@ export function createPipeline(
   const ended = new Promise<void>((resolve, reject) => ([end, fail] = [resolve, reject]));
 
   async function drain(): Promise<void> {
-    while (journal.held.length && !finished) {
+    while (journal.waiting && !finished) {
       journal.commit();
-      const batch = journal.held.slice(0, BATCH);
+      const batch = journal.held;
       await sink.write(batch);
       if (!finished) journal.release(batch.length);
     }
@@ -57,7 +57,7 @@ export function createPipeline(
     if (finished) return;
     try {
       journal.commit();
-      if (journal.held.length) writing ??= drain().catch(fail).finally(afterWriting);
+      if (journal.waiting) writing ??= drain().catch(fail).finally(afterWriting);
       if (notes.length) sink.note(notes);
       notes = [];
     } catch (error) {
@@ -72,7 +72,7 @@ export function createPipeline(
 
   function afterWriting(): void {
     writing = undefined;
-    if (journal.held.length) schedule();
+    if (journal.waiting) schedule();
   }
 
   ended.catch(() => (finished = true));
@@ -80,7 +80,7 @@ export function createPipeline(
   return {
     ended,
     fail,
-    hasRoom: () => !finished && limit > 0 && journal.held.length < mostHeld,
+    hasRoom: () => !finished && limit > 0 && journal.waiting < mostHeld && journal.waitingBytes < MOST_HELD_BYTES,
     take(result, now): void {
       if (result.status === "ok") journal.hold({ ...result, time: new Date().toISOString() });
       else notes.push(result);

@@ -5,14 +5,11 @@ import type { Held } from "../receiver/state-file.js";
 import { CSV_HEADER, csvRows } from "./csv.js";
 import { say, table } from "./terminal.js";
 import { contentText, printable, resultLine, resultText, senderOf } from "./text.js";
+import { deliver } from "./writer.js";
 
 const WARNING_PAUSE = 60_000;
 const MOST_ROWS = 1000;
 const MOST_UNWRITTEN = 2 ** 20;
-
-function written(text: string): Promise<void> {
-  return new Promise((resolve, reject) => process.stdout.write(text, (error) => (error ? reject(error) : resolve())));
-}
 
 /** Tells the person of refusals: one of each kind for each sender a minute. Repeats are normal, and raise no alarm. */
 export function warner(): Sink["note"] {
@@ -33,7 +30,7 @@ export function lineSink(json?: boolean): Sink {
   const lines = (results: readonly Result[]): string =>
     results.map((result) => resultLine(result, json) + "\n").join("");
   return {
-    write: (results) => written(lines(results)),
+    write: (results) => deliver(lines(results)),
     // Anyone can cause refusals, so they must not pile up behind a slow reader.
     note: (results) => void (process.stdout.writableLength < MOST_UNWRITTEN && process.stdout.write(lines(results))),
     close: async () => undefined,
@@ -42,7 +39,7 @@ export function lineSink(json?: boolean): Sink {
 
 export function csvSink(): Sink {
   process.stdout.write(CSV_HEADER);
-  return { write: (results) => written(results.map(csvRows).join("")), note: warner(), close: async () => undefined };
+  return { write: (results) => deliver(results.map(csvRows).join("")), note: warner(), close: async () => undefined };
 }
 
 /** A table with a row for each sender, redrawn in place. */

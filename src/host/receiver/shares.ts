@@ -72,8 +72,12 @@ export function shareOpener(
     const { counter, length, index, body } = share;
     const need = sharesNeeded(length);
     const piece = { sender, message: counter * 256 + length, needed: need, index, body };
-    const { opened, have, repeat } = reassemble(piece, (padded) => openUnder(candidates, share, padded));
-    if (opened) return accept(opened, counter);
+    // Accepted before the shares are let go of, so that they are still there if the state cannot be stored.
+    const { opened, have, repeat } = reassemble(piece, (padded) => {
+      const message = openUnder(candidates, share, padded);
+      return message && accept(message, counter);
+    });
+    if (opened) return opened;
     if (repeat) return { status: "duplicate", reason: REASONS.duplicate };
     if (have >= need) {
       return { status: "forged", reason: `no ${need} of its shares open: the key is wrong, or a share was changed` };

@@ -1,27 +1,17 @@
-// Replay state on disk. The first line is a snapshot; each further line is one commit since. Results that were
-// accepted but not yet passed on are kept in the same commit as their counters, so a crash cannot part the two.
-import { closeSync, existsSync, fdatasyncSync, openSync, writeFileSync } from "node:fs";
-import { damaged, parseVersioned, writeAtomically } from "../files.js";
-import { decodeText, readSmallFile } from "../input/text.js";
-import { lock } from "../lock.js";
-import type { Result } from "./result.js";
+// Replay state on disk. Results that were accepted but not yet passed on are kept in the same commit as their
+// counters, so a crash cannot part the two. A commit is one appended line, and a rewrite holds only what was committed
+// before, so a commit that fails at any step leaves the file, and this process, with the state that they had.
+import { closeSync, fdatasyncSync, fstatSync, ftruncateSync, openSync, writeFileSync } from "node:fs";
+import { FileError, fileError } from "../file-error.js";
+import { checkPath, writeAtomically } from "../files.js";
+import { lock, type Lock } from "../lock.js";
+import { batchAt, changeLine, isSeen, readChanges, recordOf, snapshotLines, type Held } from "./state-format.js";
 import type { ReplayState, Seen } from "./state.js";
 
-const FORMAT = "sensorseal-state";
-const LARGEST = 500 * 2 ** 20;
-const LEAST_JOURNAL = 20_000;
+export type { Held };
 
-/** An accepted result, and when it came. */
-export interface Held extends Result {
-  time: string;
-}
-
-interface Change {
-  seen: Record<string, Seen>;
-  held: Held[];
-  /** How many of the oldest held results have been passed on. */
-  released: number;
-}
+/** The file is rewritten once it is twice as large as it need be, and this many bytes more. */
+const SLACK = 2 ** 19;
 
 /** Replay state that lasts. One process has it at a time. */
 export interface StateFile extends ReplayState {
@@ -29,131 +19,167 @@ export interface StateFile extends ReplayState {
 }
 
 export interface Journal extends StateFile {
-  /** Oldest first. */
+  /** The oldest of the results that wait: as many as make one batch. */
   readonly held: readonly Held[];
+  /** How many results wait in all, and their size in the file. */
+  readonly waiting: number;
+  readonly waitingBytes: number;
   /** Rejects if another process takes the file over. From then on, commits throw. */
   lost: Promise<never>;
   hold(result: Held): void;
   release(count: number): void;
 }
 
-function noChange(): Change {
-  return { seen: {}, held: [], released: 0 };
-}
-
-function isChange(change: Change): boolean {
-  if (typeof change?.seen !== "object" || !change.seen || Array.isArray(change.seen)) return false;
-  const counters = Object.values(change.seen).every((seen) => Number.isInteger(seen?.counter) && seen.counter >= 0);
-  return (
-    counters && Array.isArray(change.held) && change.held.every((held) => held?.status === "ok") && change.released >= 0
-  );
-}
-
-function parseCommit(line: string): unknown {
-  try {
-    return JSON.parse(line);
-  } catch {
-    return undefined;
-  }
-}
-
-function readChanges(path: string): Change[] {
-  if (!existsSync(path)) return [];
-  const text = decodeText(readSmallFile(path, LARGEST));
-  // An editor may have spread a lone snapshot over many lines.
-  const [snapshot, ...lines] = /^\s*\{\s*\n/.test(text) ? [text] : text.split("\n");
-  // A commit that a crash cut short has no line end. Nothing in it was acknowledged or shown.
-  const tail = lines.at(-1)?.replace(/\0+$/, "");
-  if (tail !== undefined && !parseCommit(tail) && '{"seen":{'.startsWith(tail.slice(0, 9))) lines.pop();
-  const changes = [
-    parseVersioned(snapshot, path, FORMAT),
-    ...lines.filter((line) => line.trim()).map(parseCommit),
-  ] as Change[];
-  const bad = changes.findIndex((change) => !isChange(change));
-  if (bad >= 0) throw damaged(path, `line ${bad + 1} is not a state record`);
-  return changes;
+function sizeOf(records: Buffer[]): number {
+  return records.reduce((bytes, { length }) => bytes + length, 0);
 }
 
 /** The state that a file holds, for reading alone. It takes no lock. */
 export function readSeen(path: string): Map<string, Seen> {
-  return new Map(readChanges(path).flatMap((change) => Object.entries(change.seen)));
+  const seen = new Map<string, Seen>();
+  for (const change of readChanges(path)) for (const [id, value] of Object.entries(change.seen)) seen.set(id, value);
+  return seen;
 }
 
-export async function openJournal(path: string): Promise<Journal> {
-  const { check, lost, release: unlock } = await lock(path);
+function readState(path: string): { seen: Map<string, Seen>; records: Buffer[] } {
   const seen = new Map<string, Seen>();
-  const held: Held[] = [];
-  let change = noChange();
-  let journalled = 0;
-  let uncommitted = 0;
-  let descriptor: number | undefined;
+  const records: Buffer[] = [];
+  for (const change of readChanges(path)) {
+    for (const [id, value] of Object.entries(change.seen)) seen.set(id, value);
+    for (const result of change.held) records.push(recordOf(result));
+    records.splice(0, change.released);
+  }
+  return { seen, records };
+}
 
-  function snapshot(): void {
+function journalOver(path: string, { check, lost, release: unlock }: Lock): Journal {
+  const { seen, records } = readState(path);
+  let waitingBytes = sizeOf(records);
+  // Since the last commit: the counters set, the records added at the end, and those released at the start.
+  const unsaved = new Map<string, Seen>();
+  let added = 0;
+  let released = 0;
+  /** Open once this process has rewritten the file, for as long as it is known to end with a whole commit. */
+  let descriptor: number | undefined;
+  let size = 0;
+  let seenBytes = 0;
+  let touched = false;
+
+  function closeFile(): void {
     if (descriptor !== undefined) closeSync(descriptor);
     descriptor = undefined;
-    const content = { format: FORMAT, version: 1, seen: Object.fromEntries(seen), held, released: 0 };
-    writeAtomically(path, JSON.stringify(content) + "\n", check);
+  }
+
+  /** Also drops a cut-off line, and leaves an earlier holder of the lock with a file that nobody reads. */
+  function rewrite(): void {
+    closeFile();
+    const committed = records.slice(0, records.length - added);
+    writeAtomically(path, snapshotLines(seen, committed), check);
     descriptor = openSync(path, "a");
-    journalled = 0;
+    size = fstatSync(descriptor).size;
+    seenBytes = size - sizeOf(committed);
+  }
+
+  function takeBack(file: number): void {
+    try {
+      ftruncateSync(file, size);
+      fdatasyncSync(file);
+    } catch {
+      closeFile(); // The next commit, or closing, rewrites it.
+    }
+  }
+
+  function append(file: number, line: Buffer): void {
+    check();
+    try {
+      writeFileSync(file, line);
+      fdatasyncSync(file);
+      // Nothing may be acknowledged that a successor could have missed when it read the file.
+      check();
+    } catch (error) {
+      takeBack(file);
+      throw error;
+    }
+    size += line.length;
   }
 
   function commit(): void {
-    if (!uncommitted) return;
-    journalled += uncommitted;
-    // The first commit rewrites the file, which drops a cut-off line. Later ones do so seldom enough to stay linear.
-    if (descriptor === undefined || journalled > LEAST_JOURNAL + 4 * (seen.size + held.length)) snapshot();
-    else {
-      const line = JSON.stringify(change) + "\n";
-      check();
-      writeFileSync(descriptor, line);
-      fdatasyncSync(descriptor);
+    if (!unsaved.size && !added && !released) return;
+    touched = true;
+    try {
+      if (descriptor === undefined || size > SLACK + 2 * (seenBytes + waitingBytes)) rewrite();
+      append(descriptor!, changeLine(unsaved, records.slice(records.length - added), released));
+      for (const [id, value] of unsaved) seen.set(id, value);
+      records.splice(0, released);
+    } catch (error) {
+      records.length -= added;
+      waitingBytes = sizeOf(records);
+      throw fileError(`write ${path}`, error);
+    } finally {
+      unsaved.clear();
+      added = released = 0;
     }
-    // Nothing may be acknowledged that a successor could have missed when it read the file.
-    check();
-    change = noChange();
-    uncommitted = 0;
   }
 
-  try {
-    for (const past of readChanges(path)) {
-      for (const [id, value] of Object.entries(past.seen)) seen.set(id, value);
-      for (const result of past.held) held.push(result);
-      held.splice(0, past.released);
+  /** All is on the disk already, so a disk too full for a second copy is no failure. */
+  function fold(): void {
+    try {
+      rewrite();
+    } catch (error) {
+      if (!(error instanceof FileError)) throw error;
     }
-  } catch (error) {
-    await unlock();
-    throw error;
   }
 
   return {
-    held,
+    get held(): Held[] {
+      return batchAt(records, released).map((record) => JSON.parse(record.toString()));
+    },
+    get waiting(): number {
+      return records.length - released;
+    },
+    get waitingBytes(): number {
+      return waitingBytes;
+    },
     lost,
     commit,
-    get: (id) => seen.get(id),
+    get: (id) => unsaved.get(id) ?? seen.get(id),
     set(id, value): void {
-      seen.set(id, (change.seen[id] = value));
-      uncommitted++;
+      if (!isSeen(value)) throw new Error("a counter is a whole number, from 0");
+      unsaved.set(id, value);
     },
     hold(result): void {
-      held.push(result);
-      change.held.push(result);
-      uncommitted++;
+      const record = recordOf(result);
+      records.push(record);
+      waitingBytes += record.length;
+      added++;
     },
     release(count): void {
-      held.splice(0, count);
-      change.released += count;
-      uncommitted += count;
+      const gone = records.slice(released, released + count);
+      waitingBytes -= sizeOf(gone);
+      released += gone.length;
     },
     async close(): Promise<void> {
       try {
-        if (uncommitted || journalled) snapshot();
+        commit();
+        if (touched) fold();
       } finally {
-        if (descriptor !== undefined) closeSync(descriptor);
-        descriptor = undefined;
+        touched = false;
+        closeFile();
         await unlock();
       }
     },
   };
+}
+
+export async function openJournal(path: string): Promise<Journal> {
+  checkPath(path, "the state file");
+  const held = await lock(path);
+  try {
+    return journalOver(path, held);
+  } catch (error) {
+    await held.release();
+    throw error;
+  }
 }
 
 /**

@@ -9,7 +9,7 @@ export interface Seen {
 export interface ReplayState {
   get(id: string): Seen | undefined;
   set(id: string, seen: Seen): void;
-  /** Makes every `set` so far durable. */
+  /** Makes every `set` since the last commit durable or, if it throws, undoes them all. */
   commit(): void;
 }
 

@@ -5,7 +5,7 @@ import { UsageError } from "../../errors.js";
 import { writeAtomically } from "../../files.js";
 import { chooseDevices } from "../../handover/choose.js";
 import { checkCode, checkRsaKey, envelopeText, sealEnvelope } from "../../handover/envelope.js";
-import { markShared, parcelOf } from "../../handover/parcel.js";
+import { checkedParcel, markShared, parcelOf } from "../../handover/parcel.js";
 import { readPublicPem } from "../../input/pem.js";
 import { readKeyring, updateKeyring } from "../../keyring/file.js";
 import { counted, print, say } from "../../output/terminal.js";
@@ -35,18 +35,17 @@ async function exportKeys(names: string[], flags: Flags, command: Command): Prom
   checkRequest(names, flags, command);
   const recipient = checkRsaKey(readPublicPem(flags.recipient), flags.recipient);
   const seen = readSeen(flags.state);
-  let unflashed = 0;
-  // The marks are on disk before any secret leaves.
-  const devices = await updateKeyring(flags.keyring, (all) => {
-    const chosen = chooseDevices(all, names, flags.keyring);
-    unflashed = chosen.filter(({ secret, usedBy }) => secret && usedBy === undefined).length;
-    chosen.forEach(markShared);
-    return chosen;
+  // The marks are on disk before any secret leaves, and are not made for a file that import would refuse.
+  const { devices, parcel, envelope, text, unflashed } = await updateKeyring(flags.keyring, (all) => {
+    const devices = chooseDevices(all, names, flags.keyring);
+    const unflashed = devices.filter(({ secret, usedBy }) => secret && usedBy === undefined).length;
+    devices.forEach(markShared);
+    const parcel = checkedParcel(parcelOf(devices, seen), flags.keyring, "exported");
+    const envelope = sealEnvelope(JSON.stringify(parcel), recipient);
+    return { devices, parcel, envelope, text: envelopeText(envelope), unflashed };
   });
-  const parcel = parcelOf(devices, seen);
-  const envelope = sealEnvelope(JSON.stringify(parcel), recipient);
-  if (flags.out === undefined) await print(envelopeText(envelope));
-  else writeAtomically(flags.out, envelopeText(envelope));
+  if (flags.out === undefined) await print(text);
+  else writeAtomically(flags.out, text);
   const contents = `${counted(devices.length, "device")} and ${counted(Object.keys(parcel.seen).length, "counter")}`;
   say(`Wrapped ${contents} for the key ${envelope.recipient.slice(0, 16)}.`);
   say(`Check code: ${checkCode(envelope)}. Tell it to the recipient by another route than the file.`);

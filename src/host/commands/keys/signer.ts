@@ -1,5 +1,6 @@
 import { Option, type Command } from "commander";
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
+import { writeNew } from "../../files.js";
 import { say } from "../../output/terminal.js";
 import { readPassphrase } from "../../signing/passphrase.js";
 import { fingerprint, SIGNER_TYPES } from "../../signing/signer-keys.js";
@@ -18,8 +19,13 @@ async function makeSigner(file: string, { type, protect, passphraseFile }: Flags
   const passphrase = protect || passphraseFile ? await readPassphrase(passphraseFile, true) : undefined;
   const { privateKey, publicKey } = SIGNER_TYPES[type]();
   const pem = privateKey.export({ format: "pem", type: "pkcs8", cipher: passphrase && "aes-256-cbc", passphrase });
-  writeFileSync(file, pem, { flag: "wx", mode: 0o600, flush: true });
-  writeFileSync(publicFile, publicKey.export({ format: "pem", type: "spki" }), { flag: "wx" });
+  writeNew(file, pem);
+  try {
+    writeNew(publicFile, publicKey.export({ format: "pem", type: "spki" }), 0o666);
+  } catch (error) {
+    rmSync(file); // Half a pair would stand in the way of the next try.
+    throw error;
+  }
   say(`Wrote ${file}, for build --sign, and ${publicFile}, for flash --trust.\n${fingerprint(publicKey)}`);
 }
 
