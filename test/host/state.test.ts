@@ -84,3 +84,53 @@ test("a file that an editor has reformatted still opens", () => {
   const pretty = "\ufeff" + JSON.stringify(JSON.parse(SNAPSHOT), null, 2).replaceAll("\n", "\r\n");
   expect(readSeen(join(scratch({ state: pretty }), "state")).get("a")).toEqual({ counter: 5 });
 });
+
+test("a commit that a crash left filled with zeros is dropped, and a whole one before them is not", () => {
+  const seenAfter = (tail) => readSeen(join(scratch({ state: SNAPSHOT + " \n" + tail }), "state")).get("a").counter;
+  expect(["\0\0\0", '{"se\0\0\0', '{"seen":{"a":{"counter":6}}'].map(seenAfter)).toEqual([5, 5, 5]);
+  expect(seenAfter('{"seen":{"a":{"counter":6}},"held":[],"released":0}\n\0\0')).toBe(6);
+});
+
+test.for([
+  ['{"counter":5}', '{"counter":-5}'],
+  ['{"counter":5}', "null"],
+  ['"held":[]', '"held":{}'],
+  ['"held":[]', '"held":[null]'],
+  ['"held":[]', '"held":[{"status":"forged"}]'],
+  ['"released":0', '"released":-1'],
+])("a record with %s changed to %s is damage", ([good, bad]) => {
+  expect(() => readSeen(join(scratch({ state: SNAPSHOT.replace(good, bad) }), "state"))).toThrow("line 1 is not");
+});
+
+test("a counter that could not be read back is not stored", async () => {
+  const state = await openState(join(scratch(), "state"));
+  for (const counter of [-1, 0.5, NaN, "1"]) expect(() => state.set("a", { counter })).toThrow("whole number");
+  await state.close();
+});
+
+test("results of any size and script come back whole and in order, in batches of 1,000 or 1 MiB at most", async () => {
+  const path = join(scratch(), "state");
+  const lengths = [...Array(1001).fill(1), 400_000, 200_000, 200_000];
+  const results = lengths.map((length, counter) => ({ ...held(counter), name: "温".repeat(length) }));
+  const first = await openJournal(path);
+  for (const result of results) first.hold(result);
+  await first.close();
+  const journal = await openJournal(path);
+  const batches = [];
+  for (; journal.waiting; journal.release(batches.at(-1).length)) batches.push(journal.held);
+  await journal.close();
+  expect(batches.map(({ length }) => length)).toEqual([1000, 1, 1, 1, 1]);
+  expect(JSON.stringify(batches.flat()) === JSON.stringify(results)).toBe(true);
+});
+
+test("the file's size follows the bytes that wait, not those that have passed through", async () => {
+  const path = join(scratch(), "state");
+  const journal = await openJournal(path);
+  for (let counter = 0; counter < 20; counter++) {
+    journal.hold({ ...held(counter), data: "0".repeat(100_000) });
+    journal.release(counter && 1);
+    journal.commit();
+    expect(statSync(path).size).toBeLessThan(2 ** 19 + 310_000);
+  }
+  await journal.close();
+});
