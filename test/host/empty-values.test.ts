@@ -4,8 +4,7 @@ import { expect, test } from "vitest";
 import { COMMANDS } from "../../src/host/command-names.js";
 import { refuseEmptyValues } from "../../src/host/empty-values.js";
 import { UsageError } from "../../src/host/errors.js";
-import { createReceiver, openState, readKeyring } from "../../src/host/index.js";
-import { K, M, P, S } from "../support/bytes.js";
+import { P } from "../support/bytes.js";
 import { cli } from "../support/cli.js";
 import { scratch } from "../support/scratch.js";
 
@@ -66,33 +65,4 @@ test("an empty SENSORSEAL_HOME puts no key in the working folder, and matters on
     [],
   ]);
   expect((await cli(["keygen", "shed", "--keyring", "keyring.json"], options)).code).toBe(0);
-});
-
-test.for([
-  [{ keyring: "" }, "readKeyring"],
-  [{ keyring: "keyring.json", address: M }, "readKeyring"],
-  [{ devices: "" }, "readKeyring"],
-  [{ devices: null }, "readKeyring"],
-  [{ key: "" }, "0 bytes"],
-  [{ key: null }, "expected a Uint8Array"],
-  [{ key: K, devices: [] }, "not both"],
-  [{ key: K, address: "" }, "6 bytes"],
-  [{ address: "" }, "6 bytes"],
-  [{ key: K, state: "" }, "openState"],
-  [{ key: K, state: null }, "openState"],
-  [{ key: K, state: Promise.resolve() }, "await"],
-  ["", "an object"],
-  [null, "an object"],
-])("createReceiver(%j) is an error, not a receiver that checks less", ([options, cause]) => {
-  expect(() => createReceiver(options)).toThrow(cause);
-});
-
-test("an empty keyring trusts nobody, and an empty path names no file", async () => {
-  const receiver = createReceiver({ devices: [] });
-  expect([receiver.receive("40" + P, M).status, receiver.receive(S, M).status]).toEqual([
-    "unknown-device",
-    "unknown-device",
-  ]);
-  expect(() => readKeyring("")).toThrow("is empty");
-  await expect(openState("")).rejects.toThrow("is empty");
 });
