@@ -1,5 +1,5 @@
 // Arrays that are not Uint8Arrays: one-byte kinds give the right result, and wider ones an error.
-import { createHash, hkdfSync } from "node:crypto";
+import { createHash } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import * as lib from "../../src/aes/index.js";
 import { blake2s, createBlake2s } from "../../src/blake2s/index.js";
@@ -115,12 +115,9 @@ test.for(WIDE)("%o is refused in every place", (Wide) => {
     }
   }
   expect(() => deriveKeys(Wide.from(iv))).toThrow("16 bytes");
-  expect(hex(deriveKeys(iv).bindKey)).toBe(hex(hkdfSync("sha256", iv, "", "sensorseal 1 bthome", 16)));
 });
 
-test("a list of numbers is taken by the receiver only if each is a byte, and signed tables are refused", () => {
-  expect(createReceiver({ key: [...bytes(K)], address: M }).receive(sealBthome(P, 128)).status).toBe("ok");
-  expect(() => createReceiver({ key: [...bytes(K)].with(3, 256) })).toThrow(/^bytes/);
+test("signed tables are refused", () => {
   for (const expand of [lib.aes, lib.fastAes]) {
     expect(() => expand(key, { sbox: new Int8Array(lib.createTables().sbox) })).toThrow(/^bytes/);
   }

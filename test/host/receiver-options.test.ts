@@ -1,7 +1,7 @@
 // A slip in the library's options must not turn a check off.
 import { expect, test } from "vitest";
 import { createReceiver, openState, readKeyring } from "../../src/host/index.js";
-import { K, M, P, S } from "../support/bytes.js";
+import { bytes, K, M, P, S } from "../support/bytes.js";
 
 test.for([
   [{ keyring: "" }, "readKeyring"],
@@ -37,4 +37,9 @@ test("options that a program carries for itself do no harm beside a key", () => 
     expect(createReceiver({ ...keys, address: M, verbose: true }).receive(S, "").status).toBe("ok");
   }
   expect(createReceiver({ address: M }).receive("40" + P)).toMatchObject({ status: "ok", address: M });
+});
+
+test("a list of numbers is a key only if each is a byte", () => {
+  expect(createReceiver({ key: [...bytes(K)], address: M }).receive(S).status).toBe("ok");
+  expect(() => createReceiver({ key: [...bytes(K)].with(3, 256) })).toThrow(/^bytes/);
 });

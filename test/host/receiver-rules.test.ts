@@ -88,3 +88,13 @@ describe("shares", () => {
     expect(packets.map((pair) => statuses(receiver, pair, HIDDEN)[1])).toEqual(["ok", "replay", "duplicate", "ok"]);
   });
 });
+
+test("two senders whose addresses end alike keep their shares apart, even under one counter", () => {
+  const twin = "C0:00:00:00:00:A5";
+  const receiver = createReceiver({ key: K });
+  const [ours, theirs] = [M, twin].map((address) => sharesOf(rawObjects(18), 9, { address }));
+  const heard = [ours[0], theirs[1], ours[1], theirs[0]].flatMap((share, at) =>
+    statuses(receiver, [share], at % 2 ? twin : M),
+  );
+  expect(heard).toEqual(["pending", "pending", "ok", "ok"]);
+});

@@ -123,6 +123,7 @@ describe("the board", () => {
   test("takes a key only from a rekey frame of the right length", () => {
     const { rig, say } = boardEnd();
     const before = hex(rig.flash.store.read("ss.link"));
+    expect(before.slice(0, 80)).toBe(hex(linkKeySlot(KEYS)));
     const answers = ["ticket", "expired", "notice", "reserved"].flatMap((kind) => say(kind, 200, slot));
     expect([...answers, ...say("rekey", 200, slot + "00"), ...say("rekey", 200, slot.slice(2))]).toEqual([]);
     expect([hex(rig.flash.store.read("ss.link")), rig.board.stats.malformed]).toEqual([before, 6]);
