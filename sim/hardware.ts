@@ -1,17 +1,12 @@
 import type { BoardProfile } from "../src/hal/profile.js";
-import type { VirtualClock } from "./clock.js";
 import type { Fuse } from "./flash.js";
+import type { Buses } from "./parts/buses.js";
+import type { Pins } from "./pins.js";
 import type { Port } from "./port.js";
 import type { Random } from "./random.js";
 import type { Log, Sandbox } from "./sandbox.js";
-
-/** What a board's own sensors read. Tests may change these at any time. */
-export interface Sensors {
-  /** °C. */
-  temperature: number;
-  /** Volts. */
-  voltage: number;
-}
+import type { Sensors } from "./sensors.js";
+import type { Uptime } from "./uptime.js";
 
 /** The state of the BLE stack, which lasts until the power goes. */
 export interface Bluetooth {
@@ -21,21 +16,32 @@ export interface Bluetooth {
   consoleOpen: boolean;
   port: Port;
   broadcast(advert: Uint8Array): void;
+  setConnected(connected: boolean): void;
+  /** These two are set by whatever runs on the board. */
+  isAwake?(): boolean;
+  onConnection?(connected: boolean): void;
 }
 
 /** What lies under a runtime. */
 export interface Hardware {
   profile: BoardProfile;
   address: string;
-  clock: VirtualClock;
+  /** Two streams, so that a program's own use of chance changes no fault. */
   random: Random;
+  chance: Random;
   fuse: Fuse;
   sensors: Sensors;
+  pins: Pins;
   uart: Port;
   bluetooth: Bluetooth;
+  /** These three start afresh at each power-on. `epoch` is what the program has added to its clock, in seconds. */
+  buses: Buses;
+  uptime: Uptime;
+  epoch: number;
+  seconds(): number;
   log: Log;
-  /** Set by whatever runs on the board. */
-  onPress?(): void;
+  /** Logs, once, what would puzzle on a real board, which says nothing. */
+  note(text: string): void;
   /** Starts the runtime again with the power on, and runs its boot code or not. */
   restart(runBootCode: boolean): void;
 }
@@ -48,6 +54,8 @@ export interface Runtime {
   powerOn(): void;
   /** Gives a new sandbox this runtime's globals. The result boots it, and is false if it must start again, bare. */
   furnish(sandbox: Sandbox): () => boolean;
+  /** The one name of a pin, from its number or any of its names. */
+  findPin(pin: string | number): string | undefined;
   bootCode(): string | undefined;
   usedBytes(): number;
 }

@@ -2,11 +2,14 @@ import { createContext, Script, type Context, type ScriptOptions } from "node:vm
 import type { Clock } from "../src/hal/interfaces.js";
 import { PowerCut } from "./flash.js";
 
+type BuiltIn = "Uint8Array" | "ArrayBuffer" | "Array" | "Object" | "Error" | "TypeError" | "Math" | "Date" | "JSON";
+type Realm = Pick<typeof globalThis, BuiltIn> & { globalThis: Record<string, unknown> };
+
 /** One run of a JavaScript board, from boot until its RAM is lost. It isolates globals; it is no security boundary. */
 export interface Sandbox {
   readonly globals: Context;
-  /** The constructors of the firmware's own realm. */
-  readonly realm: Pick<typeof globalThis, "Uint8Array" | "ArrayBuffer" | "Array" | "Error" | "TypeError">;
+  /** The built-ins of the firmware's own realm. */
+  readonly realm: Realm;
   readonly alive: boolean;
   /** Runs a script and gives its value; what it throws is thrown. */
   evaluate(code: string, options?: ScriptOptions): unknown;
@@ -14,6 +17,10 @@ export interface Sandbox {
   enter(task: () => void): boolean;
   /** Runs a task once the code that is running now has ended. */
   queue(task: () => void): void;
+  /** Enters with a task now or, if code is running, once that has ended. */
+  interrupt(task: () => void): void;
+  /** An array of the firmware's own realm. */
+  listOf<T>(items: Iterable<T>): T[];
   /** Enters with a task after a time, unless this run is over by then. The result cancels that. */
   after(milliseconds: number, task: () => void): () => void;
   /** Wraps a board's function so that it does nothing once this run is over. */
@@ -27,7 +34,9 @@ export interface Sandbox {
 /** Takes a line of the board's log, with the error that it tells of, if it does. */
 export type Log = (line: string, fault?: { error: unknown }) => void;
 
-const REALM = new Script("({ Uint8Array, ArrayBuffer, Array, Error, TypeError })");
+const REALM = new Script(
+  "({ Uint8Array, ArrayBuffer, Array, Object, Error, TypeError, Math, Date, JSON, globalThis })",
+);
 const LONGEST_SCRIPT = 60_000;
 /** Tasks in a row with no time between them. A board would never get to its timers again. */
 const LONGEST_QUEUE = 100_000;
@@ -77,9 +86,18 @@ export function createSandbox(clock: Clock, log: Log): Sandbox {
   const globals = createContext({ print, console: { log: print } }, { microtaskMode: "afterEvaluate" });
   globals.global = globals;
 
+  const realm: Realm = REALM.runInContext(globals);
+  // What the simulator's own functions throw is made in Node's realm, and is an Error to the firmware too.
+  Object.defineProperty(realm.Error, Symbol.hasInstance, {
+    value(this: ErrorConstructor, value: unknown): boolean {
+      const kind = this === realm.Error ? Error : this === realm.TypeError ? TypeError : this;
+      return [this, kind].some(({ prototype }) => Object.prototype.isPrototypeOf.call(prototype, value as object));
+    },
+  });
+
   const sandbox: Sandbox = {
     globals,
-    realm: REALM.runInContext(globals),
+    realm,
     get alive(): boolean {
       return alive;
     },
@@ -101,6 +119,8 @@ export function createSandbox(clock: Clock, log: Log): Sandbox {
     queue(task): void {
       if (queued.push(task) === 1 && !entered) sandbox.after(0, () => undefined);
     },
+    interrupt: (task) => void (entered ? queued.push(task) : sandbox.enter(task)),
+    listOf: <T>(items: Iterable<T>) => Reflect.apply(Array.from, realm.Array, [items]) as T[],
     after(milliseconds, task): () => void {
       if (!alive) return () => undefined;
       const stop = clock.after(milliseconds, () => {

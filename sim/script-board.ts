@@ -4,16 +4,24 @@ import type { Firmware } from "../src/hal/profile.js";
 import type { SimulatedBoard } from "./board.js";
 import { createBufferMeter, type BufferMeter } from "./buffer-meter.js";
 import { createClock, type VirtualClock } from "./clock.js";
+import { mergeInto } from "./conform.js";
 import { createConsole } from "./console.js";
 import { espruinoRepl } from "./espruino/console.js";
 import { createEspruino } from "./espruino/runtime.js";
 import { createFuse, PowerCut } from "./flash.js";
-import type { Bluetooth, Hardware, Sensors } from "./hardware.js";
+import type { Bluetooth, Hardware } from "./hardware.js";
 import { kalumaRepl } from "./kaluma/console.js";
 import { createKaluma } from "./kaluma/runtime.js";
+import { createBuses } from "./parts/buses.js";
+import { modelNamed } from "./parts/index.js";
+import type { Model } from "./parts/model.js";
+import { createPins } from "./pins.js";
+import { placesOf } from "./places.js";
 import { createPort } from "./port.js";
 import { createRandom } from "./random.js";
 import { createSandbox, type Sandbox } from "./sandbox.js";
+import { restingSensors, type Sensors } from "./sensors.js";
+import { createUptime } from "./uptime.js";
 
 export interface BoardOptions {
   /** From `buildFirmware`. */
@@ -24,10 +32,14 @@ export interface BoardOptions {
   /** Decides how writes are torn. */
   seed?: number;
   address?: string;
-  /** More globals for your firmware, such as stand-ins for its sensors. */
+  /** More globals for your firmware. A plain object adds its members to the board's own of that name, such as `E`. */
   globals?: Record<string, unknown>;
+  /** Parts on the board's buses: "bme280", "sht3x" or "ds18b20", with "@" and an address or pin if need be, or your own. */
+  attach?: (string | Model)[];
   /** Hears each line as it goes into `log`. */
   onLog?(line: string): void;
+  /** Then hears of a line that tells of an error, with each "file:line" of yours that it came through, innermost first. */
+  onFault?(line: string, places: string[]): void;
 }
 
 export interface ScriptBoard extends SimulatedBoard {
@@ -36,8 +48,12 @@ export interface ScriptBoard extends SimulatedBoard {
   readonly sensors: Sensors;
   /** Boots as with the button held, which skips the boot code. */
   powerOnWithButton(): void;
-  /** Calls whatever the firmware has given to `setWatch`. */
+  /** Presses the button for 100 ms, and likewise pulses each watched pin that `setPin` is not driving. */
   pressButton(): void;
+  /** Drives a pin, such as "D2" or "BTN1", to a level from 0 to 1. Undefined lets it go. */
+  setPin(pin: string | number, level: number | undefined): void;
+  /** A pin's level, or undefined if nothing drives or pulls it. */
+  getPin(pin: string | number): number | undefined;
   /** Adds a listener for each new advert, as the radio is given it. */
   onAdvert(listener: (advert: Uint8Array) => void): void;
   /** A central's view of the Nordic UART service. `connect` is false if the board is off or not connectable. */
@@ -65,6 +81,12 @@ export function createBoard(options: BoardOptions): ScriptBoard {
   const listeners: ((advert: Uint8Array) => void)[] = [];
   const later = (task: () => void): void => void clock.after(0, task);
   let sandbox: Sandbox | undefined;
+  let powerOns = 0;
+  const noted = new Set<string>();
+  const models = (options.attach ?? []).map((part, index) =>
+    typeof part === "string" ? modelNamed(part, index) : part,
+  );
+  const pins = createPins(clock);
   let meter: BufferMeter | undefined;
 
   const bluetooth: Bluetooth = {
@@ -73,20 +95,33 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     consoleOpen: false,
     port: createPort(later),
     broadcast: (advert) => later(() => listeners.forEach((listener) => listener(new Uint8Array(advert)))),
+    setConnected(connected): void {
+      if (bluetooth.connected !== connected) bluetooth.onConnection?.((bluetooth.connected = connected));
+      bluetooth.connected = connected;
+    },
   };
   const hardware: Hardware = {
     profile: firmware.board,
     address,
-    clock,
     random: createRandom(seed),
+    chance: createRandom(seed ^ 0x5353),
     fuse: createFuse(powerOff),
-    sensors: { temperature: 21.5, voltage: 2.95 },
+    sensors: restingSensors(firmware.board.name),
+    pins,
     uart: createPort(later),
     bluetooth,
-    log(line): void {
-      if (log.push(line) > LOG_LINES) log.shift();
-      options.onLog?.(line);
+    buses: undefined!,
+    uptime: createUptime(clock),
+    epoch: 0,
+    seconds: () => hardware.uptime.poll() / 1000 + hardware.epoch,
+    log(line, fault): void {
+      record(line);
+      if (fault) options.onFault?.(line, placesOf(fault.error, firmware));
       usb.show(`${line}\r\n`);
+    },
+    note(text): void {
+      if (!noted.has(text)) record(`simulator: ${text}`);
+      noted.add(text);
     },
     restart: (runBootCode) => later(() => sandbox && start(runBootCode)),
   };
@@ -101,13 +136,46 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     later,
   );
 
+  function record(line: string): void {
+    if (log.push(line) > LOG_LINES) log.shift();
+    options.onLog?.(line);
+  }
+
+  function pinName(pin: string | number): string {
+    const name = runtime.findPin(pin);
+    if (!name) throw new Error(`${firmware.board.title} has no pin ${pin}`);
+    return name;
+  }
+
+  function setPin(pin: string | number, level: number | undefined): void {
+    if (level !== undefined && !(level >= 0 && level <= 1)) throw new Error("a pin's level is from 0 to 1");
+    pins.drive(pinName(pin), level);
+  }
+
+  /** The parts share the board's supply. */
+  function powerParts(): void {
+    const run = ++powerOns;
+    const uptime = (hardware.uptime = createUptime(clock));
+    hardware.epoch = 0;
+    hardware.buses = createBuses(models, {
+      sensors: hardware.sensors,
+      now: () => uptime.now,
+      after: (milliseconds, task) => void clock.after(milliseconds, () => sandbox && run === powerOns && task()),
+      setPin,
+      pinName,
+      note: hardware.note,
+    });
+    pins.onOutput = hardware.buses.onOutput;
+  }
+
   function start(runBootCode: boolean): void {
     sandbox?.end();
+    pins.reset();
     const fresh = (sandbox = createSandbox(clock, hardware.log));
     bluetooth.consoleOpen = firmware.board.runtime === "espruino";
     meter?.watch(fresh);
     const boot = runtime.furnish(fresh);
-    Object.assign(fresh.globals, options.globals);
+    mergeInto(fresh.globals, options.globals ?? {});
     if (runBootCode && !boot() && fresh.alive) start(false);
   }
 
@@ -119,6 +187,7 @@ export function createBoard(options: BoardOptions): ScriptBoard {
       if (error instanceof PowerCut) return;
       throw error;
     }
+    powerParts();
     bluetooth.connectable = firmware.board.transports.includes("advert");
     start(runBootCode);
   }
@@ -126,6 +195,7 @@ export function createBoard(options: BoardOptions): ScriptBoard {
   function powerOff(): void {
     sandbox?.end();
     sandbox = undefined;
+    pins.reset();
     bluetooth.connectable = bluetooth.connected = false;
   }
 
@@ -145,13 +215,18 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     powerOn: () => powerOn(true),
     powerOnWithButton: () => powerOn(false),
     powerOff,
-    pressButton: () => hardware.onPress?.(),
+    pressButton: () => void (sandbox && pins.press(runtime.findPin("BTN1"))),
+    setPin,
+    getPin: (pin) => pins.level(pinName(pin)),
     cutPowerAfter: (bytes) => void (hardware.fuse.remaining = bytes),
     storage: () => ({ used: runtime.usedBytes(), total: firmware.board.storage, written: hardware.fuse.written }),
     onAdvert: (listener) => void listeners.push(listener),
     ble: {
-      connect: () => (bluetooth.connected ||= bluetooth.connectable),
-      disconnect: () => void (bluetooth.connected = false),
+      connect(): boolean {
+        if (bluetooth.connectable && bluetooth.isAwake?.()) bluetooth.setConnected(true);
+        return bluetooth.connected;
+      },
+      disconnect: () => bluetooth.setConnected(false),
       write: (bytes) => void (bluetooth.connected && bluetooth.port.far.write(bytes)),
       onData: bluetooth.port.far.onData,
     },

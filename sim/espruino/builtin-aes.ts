@@ -1,10 +1,9 @@
-// Espruino's `AES` object, with only the calls that each board has.
+// Espruino's `AES` object. Each board keeps only the calls that it has.
 import { createCipheriv, type CipherCCMTypes } from "node:crypto";
-import type { BoardProfile } from "../../src/hal/profile.js";
 import type { Sandbox } from "../sandbox.js";
-import { toBytes } from "./storage.js";
+import { toBytes } from "./data.js";
 
-export function builtinAes({ builtin }: BoardProfile, { realm }: Sandbox): object | undefined {
+export function builtinAes({ realm }: Sandbox): object {
   const buffer = (bytes: Uint8Array): ArrayBuffer => new realm.Uint8Array(bytes).buffer;
 
   function encrypt(data: Uint8Array, key: Uint8Array, options: { mode?: string; iv?: Uint8Array } = {}): ArrayBuffer {
@@ -23,5 +22,5 @@ export function builtinAes({ builtin }: BoardProfile, { realm }: Sandbox): objec
     return { data: buffer(sealed), tag: buffer(cipher.getAuthTag()) };
   }
 
-  return builtin && (builtin === "ecb" ? { encrypt } : { ccmEncrypt });
+  return { encrypt, ccmEncrypt };
 }

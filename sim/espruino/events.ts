@@ -8,16 +8,22 @@ export interface Events {
   call(callback: Callback, values?: unknown[], self?: unknown): void;
   /** Calls an object's listeners now. False if it has none. */
   fire(source: object, event: string, ...values: unknown[]): boolean;
+  /** Runs a task when an event of this object gets its first listener. */
+  onFirstListener(source: object, tasks: Record<string, () => void>): void;
   /** The methods that every object has. */
   methods: Record<string, unknown>;
 }
 
 export function createEvents({ evaluate, queue, realm }: Sandbox): Events {
   const all = new WeakMap<object, Map<string, Callback[]>>();
+  const starters = new WeakMap<object, Map<string, () => void>>();
   const listenersOf = (source: object, event: string): Callback[] => all.get(source)?.get(event) ?? [];
 
   function set(source: object, event: string, listeners: Callback[]): void {
     all.set(source, (all.get(source) ?? new Map()).set(event, listeners));
+    if (!listeners.length) return;
+    starters.get(source)?.get(event)?.();
+    starters.get(source)?.delete(event);
   }
 
   function call(callback: Callback, values: unknown[] = [], self?: unknown): void {
@@ -32,6 +38,7 @@ export function createEvents({ evaluate, queue, realm }: Sandbox): Events {
 
   return {
     call,
+    onFirstListener: (source, tasks) => void starters.set(source, new Map(Object.entries(tasks))),
     fire(source, event, ...values): boolean {
       const listeners = listenersOf(source, event);
       for (const listener of listeners) call(listener, values, source);

@@ -1,50 +1,76 @@
-import type { Hardware } from "../hardware.js";
+// Puts together all that the simulator models of Espruino, then cuts and fills it to the names that one board has.
+import { conform, unmodelled } from "../conform.js";
 import { createNative } from "../native/index.js";
-import { espruinoPins, pinGlobals } from "../pins.js";
-import type { Sandbox } from "../sandbox.js";
 import { builtinAes } from "./builtin-aes.js";
-import { bleGlobals, serialGlobals } from "./io.js";
-import { toBytes, type Storage } from "./storage.js";
+import { busGlobals } from "./buses.js";
+import type { Context, Members } from "./context.js";
+import { moduleGlobals } from "./modules.js";
+import { namesOn, type Names } from "./names.js";
+import { addScreen, onboardGlobals } from "./onboard.js";
+import { pinGlobals } from "./pins.js";
+import { addQuirks } from "./quirks.js";
+import { radioObject } from "./radio.js";
+import { serialGlobals } from "./serial.js";
+import type { Storage } from "./storage.js";
+import { systemGlobals } from "./system.js";
+import { espruinoTimers } from "./timers.js";
+import { utilities } from "./utilities.js";
+import { isKnown } from "./wiring.js";
 
-/** The globals of an Espruino board that firmware and flashing use. */
-export function espruinoGlobals(sandbox: Sandbox, hardware: Hardware, storage: Storage): object {
-  const { profile, sensors, bluetooth } = hardware;
-  const modules: Record<string, object> = {
-    Storage: Object.fromEntries(Object.entries(storage).map(([name, action]) => [name, sandbox.whileAlive(action)])),
-  };
+/** Espruino's parser knows these, so they are in no table of its own. */
+const KEYWORDS = ["undefined"];
 
-  function require(name: string): object {
-    const source = modules[name] ? undefined : storage.read(name);
-    if (source)
-      (sandbox.evaluate(`(function(exports){${source}\n})`) as (exports: object) => void)((modules[name] = {}));
-    if (!modules[name]) throw new Error(`Module ${name} not found`);
-    return modules[name];
-  }
+function namesFor({ hardware: { profile } }: Context): Names {
+  const names = namesOn(isKnown(profile.name) ? profile.name : "PUCKJS");
+  if (names.NRF || !profile.transports.includes("advert")) return names;
+  // Adverts from Espruino's Linux build need a stand-in for the radio, so its profile has one.
+  return { ...names, global: [...names.global, "NRF", "Bluetooth"], NRF: namesOn("PUCKJS").NRF };
+}
 
-  const native: Record<string, unknown> = { ...createNative(sandbox.realm) };
-  if (!profile.backends.includes("thumb")) delete native.nativeCall;
-  const builtin = builtinAes(profile, sandbox);
-
+function modelled(context: Context, names: Names, storage: Storage, pins: Members): Members {
+  const { sandbox, hardware, events } = context;
+  const serial = serialGlobals(context);
+  const system = systemGlobals(context, names.require);
+  const native: Members = { ...createNative(sandbox.realm) };
+  if (!hardware.profile.backends.includes("thumb")) delete native.nativeCall;
   return {
-    require,
-    ...pinGlobals(sandbox, hardware),
-    ...espruinoPins(hardware),
-    ...serialGlobals(sandbox, hardware),
-    ...(profile.transports.includes("advert") && bleGlobals(sandbox, hardware)),
-    ...(builtin && { AES: builtin }),
-    E: {
-      ...native,
-      toUint8Array: (data: string) => new sandbox.realm.Uint8Array(toBytes(data)),
-      setConsole: (_: unknown, options?: { force?: boolean }) => void (bluetooth.consoleOpen = !options?.force),
-      getTemperature: () => (profile.name === "ESP32" ? sensors.temperature * 1.8 + 32 : sensors.temperature),
-      getBattery: () => Math.round(Math.max(0, Math.min(100, (sensors.voltage - 2.2) * 125))),
-    },
-    process: { env: { BOARD: profile.name, VERSION: "2v29", STORAGE: profile.storage } },
-    atob: (text: string) => Buffer.from(text, "base64").toString("latin1"),
-    btoa: (data: string) => toBytes(data).toString("base64"),
-    getTime: () => hardware.clock.now / 1000,
-    getSerial: () => hardware.address.replaceAll(":", "").toLowerCase(),
-    reset: () => hardware.restart(false),
-    load: () => hardware.restart(true),
+    ...pins,
+    ...serial.globals,
+    ...system.globals,
+    ...espruinoTimers(sandbox, events),
+    ...busGlobals(context, pins),
+    ...moduleGlobals(context, names, storage),
+    ...onboardGlobals(context, names),
+    E: { ...native, ...utilities(context), ...serial.E, ...system.E },
+    NRF: radioObject(context),
+    AES: builtinAes(sandbox),
   };
+}
+
+export function addGlobals(context: Context, storage: Storage): void {
+  const { globals, realm } = context.sandbox;
+  const names = namesFor(context);
+  const { globals: pinMembers, pins } = pinGlobals(context);
+  addQuirks(context);
+  const model = modelled(context, names, storage, pinMembers);
+
+  const present = Object.getOwnPropertyNames(realm.globalThis);
+  for (const name of present)
+    if (!names.global.includes(name) && !KEYWORDS.includes(name)) delete realm.globalThis[name];
+  for (const name of names.global) {
+    if (!Object.hasOwn(model, name) && present.includes(name)) continue;
+    const value = (globals[name] = model[name] ?? unmodelled(name));
+    // Ours must inherit `on` and its like from the board's own Object.
+    const base = typeof value === "function" ? value.prototype : value;
+    if (base && Object.getPrototypeOf(base) === Object.prototype) Object.setPrototypeOf(base, realm.Object.prototype);
+  }
+  Object.assign(globals, pins);
+
+  for (const [owner, members] of Object.entries(names)) {
+    const [name, part] = owner.split(".");
+    if (name === "global" || name === "require" || !names.global.includes(name)) continue;
+    const value = realm.globalThis[name] as Members;
+    conform(part ? (value[part] as object) : value, owner, members);
+  }
+  addScreen(context, names);
 }

@@ -10,7 +10,7 @@ interface State {
   reactions: ((fulfilled: boolean, value: unknown) => void)[];
 }
 
-export function promiseClass({ queue, realm }: Sandbox): object {
+export function promiseClass({ queue, realm, listOf }: Sandbox): object {
   const states = new WeakMap<object, State>();
   const isThenable = (value: unknown): value is { then(yes: Settle, no: Settle): void } =>
     typeof value === "object" && typeof (value as { then?: unknown })?.then === "function";
@@ -69,7 +69,7 @@ export function promiseClass({ queue, realm }: Sandbox): object {
 
     static all(items: unknown[]): Promise {
       return new Promise((resolve, reject) => {
-        const results = realm.Array.from(items);
+        const results = listOf(items);
         let waiting = results.filter((item) => item instanceof Promise).length;
         if (!waiting) resolve(results);
         results.forEach((item, index) => {

@@ -1,7 +1,10 @@
+// Where Espruino's language differs from Node's.
 import { Script } from "node:vm";
+import type { Context } from "./context.js";
+import { promiseClass } from "./promise.js";
+import { clip } from "./utilities.js";
 
-/** Run in a new context, this takes away what Espruino lacks and gives its typed arrays their traps. */
-export const QUIRKS = new Script(`(function (typed, Real) {
+const TYPED_ARRAY_TRAPS = new Script(`(function (typed, Real) {
   var set = typed.set;
   typed.set = function (source, offset) {
     if (typeof source == "string") source = source.split("").map(function (c) { return c.charCodeAt(0); });
@@ -11,9 +14,22 @@ export const QUIRKS = new Script(`(function (typed, Real) {
   typed.slice = Array.prototype.slice;
   Uint8Array = function (source, offset, length) { return new Real(source, offset, length || undefined); };
   Uint8Array.prototype = Real.prototype;
-  delete typed.copyWithin;
-  delete Math.imul; delete Math.clz32; delete Math.trunc; delete Number.isInteger; delete Object.freeze;
-  ["Map", "Set", "WeakMap", "WeakSet", "Symbol", "BigInt", "Proxy", "Reflect"].forEach(function (name) {
-    delete globalThis[name];
-  });
+  ArrayBufferView = typed.constructor;
 })(Object.getPrototypeOf(Uint8Array.prototype), Uint8Array)`);
+
+function clone(this: object): object {
+  return Array.isArray(this) ? this.slice() : Object.assign(Object.create(Object.getPrototypeOf(this)), this);
+}
+
+export function addQuirks({ sandbox, events, hardware }: Context): void {
+  const { globals, realm } = sandbox;
+  TYPED_ARRAY_TRAPS.runInContext(globals);
+  globals.Promise = promiseClass(sandbox);
+  for (const [name, value] of Object.entries({ ...events.methods, addListener: events.methods.on, clone }))
+    Object.defineProperty(realm.Object.prototype, name, { value, writable: true, configurable: true });
+  Object.assign(realm.Math, {
+    clip,
+    wrap: (value: number, size: number) => ((value % size) + size) % size,
+    randInt: (range: number) => (range > 0 ? Math.floor(hardware.chance() * range) : (hardware.chance() * 2 ** 32) | 0),
+  });
+}

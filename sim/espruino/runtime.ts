@@ -3,11 +3,10 @@ import type { Hardware, Runtime } from "../hardware.js";
 import { PROGRAM } from "../places.js";
 import type { Sandbox } from "../sandbox.js";
 import { createEvents, type Callback, type Events } from "./events.js";
-import { espruinoGlobals } from "./globals.js";
-import { promiseClass } from "./promise.js";
-import { QUIRKS } from "./quirks.js";
+import { addGlobals } from "./globals.js";
+import { findPin } from "./pins.js";
 import { checkAtPowerOn, createStorage } from "./storage.js";
-import { espruinoTimers } from "./timers.js";
+import { wiringOf } from "./wiring.js";
 
 const BOOT_FILE = ".bootcde";
 
@@ -39,6 +38,7 @@ export function createEspruino(hardware: Hardware): Runtime {
   const { profile, fuse, random } = hardware;
   const flash = createFlash(profile.storage, profile.page, fuse, random);
   const storage = createStorage(flash);
+  const wiring = wiringOf(profile.name);
   return {
     install(code, files): void {
       if (code) storage.write(BOOT_FILE, code);
@@ -47,13 +47,11 @@ export function createEspruino(hardware: Hardware): Runtime {
     powerOn: () => checkAtPowerOn(flash),
     furnish(sandbox): () => boolean {
       const events = createEvents(sandbox);
-      QUIRKS.runInContext(sandbox.globals);
-      Object.assign(sandbox.globals, espruinoGlobals(sandbox, hardware, storage), espruinoTimers(sandbox, events));
-      sandbox.globals.Promise = promiseClass(sandbox);
-      for (const name of ["E", "process"]) Object.assign(sandbox.globals[name], events.methods);
+      addGlobals({ sandbox, hardware, events, wiring }, storage);
       catchUncaught(sandbox, events);
       return () => sandbox.enter(() => boot(sandbox, events, storage.read(BOOT_FILE)));
     },
+    findPin: (pin) => findPin(wiring, pin),
     bootCode: () => storage.read(BOOT_FILE),
     usedBytes: () => profile.storage - storage.getFree(),
   };

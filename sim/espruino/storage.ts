@@ -1,5 +1,6 @@
 // Espruino's Storage, flash operation for flash operation: a chain of 32-byte headers, each followed by its data.
 import type { Flash } from "../flash.js";
+import { toBytes } from "./data.js";
 
 const HEADER = 32;
 const NAME = 28;
@@ -20,12 +21,6 @@ export interface Storage {
   compact(): void;
   list(): string[];
   getFree(): number;
-}
-
-/** The bytes of whatever Espruino takes as data. */
-export function toBytes(data: string | number | ArrayLike<number> | ArrayBuffer): Buffer {
-  if (typeof data === "number") return Buffer.of(data);
-  return typeof data === "string" ? Buffer.from(data, "latin1") : Buffer.from(new Uint8Array(data as ArrayBuffer));
 }
 
 function span(size: number): number {

@@ -1,10 +1,10 @@
 // Kaluma on a Pico. Its littlefs is modelled by what littlefs promises: a file's contents and a rename commit whole.
 import type { Hardware, Runtime } from "../hardware.js";
-import { KALUMA_PIN_CONSTANTS, pinGlobals } from "../pins.js";
 import { PROGRAM } from "../places.js";
 import type { Sandbox } from "../sandbox.js";
+import { addGlobals } from "./globals.js";
+import { findPin } from "./pins.js";
 import { runPromiseJobs } from "./promises.js";
-import { kalumaTimers } from "./timers.js";
 
 /** A nominal size for one metadata commit, so that the power can fail inside it. */
 const COMMIT = 16;
@@ -43,18 +43,6 @@ function fileSystem(files: Map<string, Uint8Array>, { fuse }: Hardware, sandbox:
   };
 }
 
-function uartModule({ uart }: Hardware, sandbox: Sandbox): object {
-  class UART {
-    // As Kaluma does, this sends the whole buffer behind a view.
-    write = sandbox.whileAlive((bytes: Uint8Array) => uart.send(new Uint8Array(bytes.buffer)));
-    on(event: string, listener: (bytes: Uint8Array) => void): void {
-      if (event === "data")
-        uart.receive = (bytes): void => sandbox.enter(() => listener(new sandbox.realm.Uint8Array(bytes)));
-    }
-  }
-  return { UART };
-}
-
 export function createKaluma(hardware: Hardware): Runtime {
   const files = new Map<string, Uint8Array>();
   let program: string | undefined;
@@ -66,27 +54,12 @@ export function createKaluma(hardware: Hardware): Runtime {
     powerOn: () => undefined,
     furnish(sandbox): () => boolean {
       runPromiseJobs(sandbox);
-      const modules: Record<string, object> = {
-        fs: fileSystem(files, hardware, sandbox),
-        uart: uartModule(hardware, sandbox),
-      };
-      Object.assign(sandbox.globals, pinGlobals(sandbox, hardware), KALUMA_PIN_CONSTANTS, kalumaTimers(sandbox), {
-        require(name: string): object {
-          if (!modules[name]) throw new Error(`Failed to load module: ${name}`);
-          return modules[name];
-        },
-        analogRead: (pin: number) =>
-          pin === 30 ? (0.706 - (hardware.sensors.temperature - 27) * 0.001721) / 3.3 : 0.5,
-        board: { uid: hardware.address.replaceAll(":", "") },
-        process: { version: "1.2.1" },
-        atob: (text: string) => new sandbox.realm.Uint8Array(Buffer.from(text, "base64")),
-        btoa: (bytes: Uint8Array) => Buffer.from(bytes).toString("base64"),
-        millis: () => hardware.clock.now,
-      });
+      addGlobals(sandbox, hardware, fileSystem(files, hardware, sandbox));
       // Kaluma answers an error at the top level by starting again without the program.
       const options = { filename: PROGRAM, lineOffset: -1 };
       return () => sandbox.enter(() => sandbox.evaluate(`"use strict";\n${program ?? ""}`, options));
     },
+    findPin,
     bootCode: () => program,
     usedBytes: () => [...files.values()].reduce((sum, file) => sum + file.length, program?.length ?? 0),
   };

@@ -1,4 +1,5 @@
 // The part of Espruino's `E` that runs native code, with the traps of the real one.
+import { toBytes } from "../espruino/data.js";
 import { callThumb, type Region } from "./cortex-m0.js";
 
 /** The constructors of the context that the firmware runs in. */
@@ -34,21 +35,6 @@ class FlatString {
   toString(): string {
     return Buffer.from(this.buffer).toString("latin1");
   }
-}
-
-/** The bytes that Espruino sees in one of `E.toFlatString`'s arguments. */
-function bytesIn(part: unknown): Uint8Array {
-  if (typeof part === "number" || typeof part === "boolean") return Uint8Array.of(Number(part));
-  if (typeof part === "string") return Buffer.from(part, "latin1");
-  if (part instanceof FlatString) return new Uint8Array(part.buffer);
-  if (ArrayBuffer.isView(part)) return new Uint8Array(part as Uint8Array);
-  if (Array.isArray(part)) return Buffer.concat(Array.from(part, bytesIn));
-  const { data, count } = Object(part) as { data?: unknown; count?: unknown };
-  if (data === undefined || typeof count !== "number") {
-    throw new TypeError(`Expecting Number or something iterable, got ${typeof part}`);
-  }
-  const unit = bytesIn(data);
-  return Buffer.alloc(unit.length * count, unit);
 }
 
 function parseSignature(signature: string): { result: string; count: number } {
@@ -98,7 +84,7 @@ export function createNative(realm: Realm): Native {
 
   function toFlatString(...parts: unknown[]): FlatString {
     if (parts.length === 1 && parts[0] instanceof FlatString) return parts[0];
-    const buffer = bufferOf(bytesIn(parts));
+    const buffer = bufferOf(toBytes(parts));
     flat.add(buffer);
     heap.place(buffer);
     return new FlatString(buffer);
@@ -108,7 +94,7 @@ export function createNative(realm: Realm): Native {
     toFlatString,
     toArrayBuffer(text): ArrayBuffer | undefined {
       if (text instanceof FlatString) return text.buffer;
-      return typeof text === "string" ? bufferOf(bytesIn(text)) : undefined;
+      return typeof text === "string" ? bufferOf(toBytes(text)) : undefined;
     },
     getAddressOf(value, ofData): number {
       if (!ofData || !(value instanceof FlatString || ArrayBuffer.isView(value))) return 0;

@@ -12,10 +12,13 @@ import {
   withKeyOptions,
   type KeyFlags,
 } from "./options.js";
+import { isModelFile, modelsFor } from "./sim/attach.js";
 import { demo } from "./sim/demo.js";
-import { logShower, run, type RunFlags } from "./sim/run.js";
+import { interruption, logShower, run, type RunFlags } from "./sim/run.js";
 import { createSession } from "./sim/session.js";
+import { refuseRealKey } from "./sim/test-key.js";
 import { serveUi } from "./sim/ui/serve.js";
+import { watchApp } from "./sim/watch.js";
 
 interface Flags extends BuildOptions, RunFlags, KeyFlags {
   address?: string;
@@ -23,6 +26,9 @@ interface Flags extends BuildOptions, RunFlags, KeyFlags {
   demo?: boolean;
   ui?: boolean;
   port?: number;
+  attach?: string[];
+  watch?: boolean;
+  keyring?: string;
 }
 
 function fraction(text: string): number {
@@ -30,14 +36,34 @@ function fraction(text: string): number {
   return +text;
 }
 
-async function simulate(app: string | undefined, flags: Flags): Promise<void> {
-  if (flags.port !== undefined && !flags.ui) throw new UsageError("--port is the page's port, so it needs --ui");
-  const key = keyFrom(flags);
+interface Watching {
+  signal: AbortSignal;
+  alsoWatch(files: string[]): void;
+}
+
+async function simulateOnce(
+  app: string | undefined,
+  flags: Flags,
+  key?: Uint8Array,
+  watching?: Watching,
+): Promise<void> {
+  watching?.alsoWatch(flags.attach?.filter(isModelFile) ?? []);
+  const attach = await modelsFor(flags.attach ?? []);
   const firmware = await buildFirmware(flags.demo ? { board: flags.board } : { ...flags, app });
-  const session = createSession({ ...flags, firmware, key, onLog: logShower() });
+  watching?.alsoWatch(firmware.places_?.flatMap(([, place]) => place.replace(/:\d+$/, "") || []) ?? []);
+  const session = createSession({ ...flags, firmware, key, attach, ...logShower() });
   if (flags.demo) return demo(session, firmware);
   say(`Simulating ${firmwareSummary(firmware)}`);
-  await (flags.ui ? serveUi(session, firmware, flags) : run(session, flags));
+  await (flags.ui ? serveUi(session, firmware, flags) : run(session, flags, watching?.signal));
+}
+
+async function simulate(app: string | undefined, flags: Flags): Promise<void> {
+  if (flags.port !== undefined && !flags.ui) throw new UsageError("--port is the page's port, so it needs --ui");
+  if (flags.watch && !app) throw new UsageError("--watch needs an app to watch");
+  const key = keyFrom(flags);
+  if (key) refuseRealKey(key, flags.keyring);
+  if (!flags.watch) return simulateOnce(app, flags, key);
+  await watchApp(app!, interruption(), (signal, alsoWatch) => simulateOnce(app, flags, key, { signal, alsoWatch }));
 }
 
 export function register(program: Command): void {
@@ -51,6 +77,12 @@ export function register(program: Command): void {
       "run on virtual time, and end once this many readings are accepted",
       wholeNumber("--count", 1),
     )
+    .option(
+      "--attach <part>",
+      "put bme280, sht3x, ds18b20 or a model's .js file on the bus; repeat it for more",
+      (part: string, earlier: string[] = []) => [...earlier, part],
+    )
+    .addOption(new Option("--watch", "run again whenever one of the app's files changes").conflicts(["demo", "ui"]))
     .option("--json", "one JSON line for each packet")
     .option("--seed <n>", "the same seed gives the same run", wholeNumber("--seed", 0), 1)
     .option("--power-cuts <n>", "cut the power this many times", wholeNumber("--power-cuts", 0), 0)
@@ -73,6 +105,7 @@ export function register(program: Command): void {
       ]),
     )
     .option("--port <n>", "the page's port; by default a free one", wholeNumber("--port", 0, 65535))
+    .option("--keyring <file>", "a keyring whose keys --key refuses, besides ~/.sensorseal/keyring.json")
     .action(simulate);
   withKeyOptions(withBuildOptions(command), "a test key, never a real board's");
   withExamples(
@@ -80,6 +113,7 @@ export function register(program: Command): void {
     "sim --count 20 --power-cuts 3",
     "sim --ui --transport ble-uart",
     "sim sensor.ts --count 3",
+    "sim sensor.ts --attach bme280 --watch",
     "sim --transport uart --loss 0.2 --count 200 --json",
   );
 }

@@ -1,12 +1,13 @@
 // The story that `npm start` tells.
 import type { Firmware } from "../../../hal/profile.js";
+import { print } from "../../output/terminal.js";
 import { resultText } from "../../output/text.js";
 import { createReceiver } from "../../receiver/receiver.js";
 import { toHex } from "../../../transport/hex.js";
 import { firmwareSummary } from "../build-options.js";
 import type { Session } from "./session.js";
 
-export function demo(session: Session, firmware: Firmware): void {
+function tell(session: Session, firmware: Firmware, lines: string[]): void {
   const { board, clock, key, address } = session;
   const receiver = createReceiver({ key, address });
   const heard: Uint8Array[] = [];
@@ -14,7 +15,7 @@ export function demo(session: Session, firmware: Firmware): void {
 
   function deliver(advert: Uint8Array, expected: string): void {
     const result = receiver.receive(advert);
-    console.log(`  advert    ${toHex(advert)}\n  receiver  ${resultText(result)}\n`);
+    lines.push(`  advert    ${toHex(advert)}\n  receiver  ${resultText(result)}\n`);
     if (result.status !== expected) throw new Error(`the receiver should have found that packet ${expected}`);
   }
 
@@ -22,23 +23,32 @@ export function demo(session: Session, firmware: Firmware): void {
     while (count--) {
       for (const before = heard.length; heard.length === before;) clock.step();
       const { temperature, voltage } = board.sensors!;
-      console.log(`  sensors   ${temperature.toFixed(2)} °C, ${voltage} V, at ${Math.round(clock.now / 1000)} s`);
+      lines.push(`  sensors   ${temperature.toFixed(2)} °C, ${voltage} V, at ${Math.round(clock.now / 1000)} s`);
       deliver(heard.at(-1)!, "ok");
     }
   }
 
-  console.log(`${firmwareSummary(firmware)}\n\nThe bundle boots on a simulated board.\n`);
+  lines.push(`${firmwareSummary(firmware)}\n\nThe bundle boots on a simulated board.\n`);
   session.powerOn();
   readings(3);
-  console.log("Power cut, and again in the middle of a flash write. The counter jumps ahead; it never repeats.\n");
+  lines.push("Power cut, and again in the middle of a flash write. The counter jumps ahead; it never repeats.\n");
   session.cutPower(true);
   readings(2);
-  console.log("Someone replays the first advert.\n");
+  lines.push("Someone replays the first advert.\n");
   deliver(heard[0], "replay");
-  console.log("Someone flips a bit in the last one.\n");
+  lines.push("Someone flips a bit in the last one.\n");
   deliver(
     heard.at(-1)!.map((byte, at) => (at === 9 ? byte ^ 1 : byte)),
     "forged",
   );
-  console.log("That ran in the simulator, with no physical board or radio. Next: docs/puckjs.md");
+  lines.push("That ran in the simulator, with no physical board or radio. Next: docs/puckjs.md");
+}
+
+export async function demo(session: Session, firmware: Firmware): Promise<void> {
+  const lines: string[] = [];
+  try {
+    tell(session, firmware, lines);
+  } finally {
+    await print(lines.join("\n") + "\n");
+  }
 }

@@ -1,9 +1,11 @@
+import { once } from "node:events";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { counted, print, progress, say } from "../../output/terminal.js";
 import { printable, resultLine } from "../../output/text.js";
 import { isFault } from "../../receiver/result.js";
 import { interrupted } from "../../signals.js";
 import { receiveFrom } from "./receive.js";
-import { runLive, SPEED, type Session } from "./session.js";
+import { runLive, SPEED, type Session, type SessionOptions } from "./session.js";
 
 export interface RunFlags {
   seed: number;
@@ -15,14 +17,36 @@ export interface RunFlags {
 /** Clock steps, or faults from the board, with nothing accepted, after which nothing ever will be. */
 const MOST_STEPS = 20_000;
 const MOST_FAULTS = 5;
+/** An app that samples many times a second takes more steps than that in the first hours. */
+const MOST_BUSY_STEPS = 500_000;
+const LONG_WAIT = 2 * 3600_000;
 
-/** Gives a listener that shows what the board logs, but not the same line twice running. */
-export function logShower(): (line: string) => void {
+/** Gives listeners that show what the board logs, and where its errors come from, but not the same thing twice running. */
+export function logShower(): Pick<SessionOptions, "onLog" | "onFault"> {
   let last: string | undefined;
-  return (line) => {
-    const hint = line.includes("is not defined") ? " (a real board may have it: see docs/simulator.md)" : "";
-    if (line !== last) say(`board: ${printable((last = line))}${hint}`);
+  let lastTrail: string | undefined;
+  return {
+    onLog(line): void {
+      if (line === last) return;
+      [last, lastTrail] = [line, undefined];
+      say(`board: ${printable(line)}${line.includes("simulator: nothing is attached") ? "; see --attach" : ""}`);
+    },
+    onFault(_, places): void {
+      const trail = places.join(", called from ");
+      if (trail && trail !== lastTrail) say(`  at ${printable((lastTrail = trail))}`);
+    },
   };
+}
+
+/** Aborts at Ctrl-C. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  void interrupted().then(() => controller.abort());
+  return controller.signal;
+}
+
+function isHopeless(steps: number, milliseconds: number): boolean {
+  return steps > (milliseconds > LONG_WAIT ? MOST_STEPS : MOST_BUSY_STEPS);
 }
 
 function stalled(accepted: number): Error {
@@ -31,22 +55,31 @@ function stalled(accepted: number): Error {
 }
 
 /** Runs on virtual time until `count` readings are accepted, with the power cuts spread among them. */
-async function runCounted(session: Session, { seed, powerCuts, json }: RunFlags, count: number): Promise<void> {
-  let [accepted, cuts, steps, faults] = [0, 0, 0, 0];
+async function runCounted(
+  session: Session,
+  { seed, powerCuts, json }: RunFlags,
+  count: number,
+  signal?: AbortSignal,
+): Promise<void> {
+  let [accepted, cuts, steps, faults, lastAt] = [0, 0, 0, 0, 0];
   let output = "";
   const { link } = receiveFrom(session, seed, (result) => {
     if (accepted === count) return;
     output += resultLine(result, json) + "\n";
-    if (isFault(result)) faults++;
-    if (result.status === "ok") [accepted, steps, faults] = [accepted + 1, 0, 0];
+    // After many cuts in a row, a board waits a few seconds for a new counter file.
+    if (isFault(result) && !result.reason?.includes("counter-full")) faults++;
+    if (result.status === "ok") [accepted, steps, faults, lastAt] = [accepted + 1, 0, 0, session.clock.now];
   });
   session.powerOn();
   while (accepted < count) {
     const cutsDue = accepted || count === 1 ? Math.floor((powerCuts * (accepted + 1)) / count) : 0;
     if (cuts < cutsDue) session.cutPower(++cuts % 2 === 1);
     else if (faults >= MOST_FAULTS) throw new Error(`the board reported ${faults} faults running, and sent no reading`);
-    else if (!session.clock.step() || ++steps > MOST_STEPS) throw stalled(accepted);
+    else if (!session.clock.step() || isHopeless(++steps, session.clock.now - lastAt)) throw stalled(accepted);
     if (!output) continue;
+    // Lets a watcher's timer run.
+    if (signal) await nextTurn();
+    if (signal?.aborted) return;
     await print(output);
     output = "";
     if (!process.stdout.isTTY) progress(`${accepted} of ${count}`);
@@ -56,22 +89,29 @@ async function runCounted(session: Session, { seed, powerCuts, json }: RunFlags,
   say(`Accepted ${counted(accepted, "reading")} in ${seconds}, through ${counted(cuts, "power cut")}${frames}.`);
 }
 
-async function runUntilInterrupted(session: Session, { seed, powerCuts, json }: RunFlags): Promise<void> {
+async function runUntil(session: Session, { seed, powerCuts, json }: RunFlags, signal: AbortSignal): Promise<void> {
   let accepted = 0;
+  let printed = Promise.resolve();
+  const failed = new AbortController();
   say(`Time runs ${SPEED} times faster than real time. Ctrl-C ends it.`);
   receiveFrom(session, seed, (result) => {
-    process.stdout.write(resultLine(result, json) + "\n");
+    printed = printed.then(() => print(resultLine(result, json) + "\n"));
+    printed.catch(() => failed.abort());
     // One cut after every third reading, until they are used up.
     if (result.status === "ok" && ++accepted % 3 === 0 && accepted / 3 <= powerCuts) {
       session.clock.after(1000, () => session.cutPower(true));
     }
   });
   session.powerOn();
+  session.checkBoot();
   const stop = runLive(session);
-  await interrupted();
+  if (!signal.aborted) await Promise.race([once(signal, "abort"), once(failed.signal, "abort")]);
   stop();
+  await printed;
 }
 
-export function run(session: Session, flags: RunFlags): Promise<void> {
-  return flags.count === undefined ? runUntilInterrupted(session, flags) : runCounted(session, flags, flags.count);
+/** Without a count, it runs until the signal or else Ctrl-C. A fault at boot is the error, whatever came of it. */
+export async function run(session: Session, flags: RunFlags, signal?: AbortSignal): Promise<void> {
+  if (flags.count === undefined) return runUntil(session, flags, signal ?? interruption());
+  await runCounted(session, flags, flags.count, signal).finally(session.checkBoot);
 }

@@ -5,21 +5,21 @@ import type { SimulatedBoard } from "../../../../sim/board.js";
 import { createClock, type VirtualClock } from "../../../../sim/clock.js";
 import { inBursts, lossyRadio, lossyWire, type Faults } from "../../../../sim/faults.js";
 import { createRandom } from "../../../../sim/random.js";
-import { createBoard, type ScriptBoard } from "../../../../sim/script-board.js";
+import { createBoard, type BoardOptions, type ScriptBoard } from "../../../../sim/script-board.js";
 import type { ByteStream } from "../../../hal/interfaces.js";
 import type { Firmware } from "../../../hal/profile.js";
 import { FLAGS } from "../../../transport/bthome/format.js";
+import { printable } from "../../output/text.js";
 import { BLE_PAYLOAD } from "../../ports/nordic-uart.js";
 import { deriveKeys, provision } from "../../provision.js";
 
-export interface SessionOptions {
+export interface SessionOptions extends Pick<BoardOptions, "attach" | "onLog" | "onFault"> {
   firmware: Firmware;
   seed: number;
   /** The bind key for adverts, or the device's secret for the link. By default it follows from the seed. */
   key?: Uint8Array;
   address?: string;
   loss?: number;
-  onLog?(line: string): void;
 }
 
 export interface Session {
@@ -34,15 +34,14 @@ export interface Session {
   /** The host's end of the wire or connection, unless the transport is adverts. */
   stream?: ByteStream;
   powerOn(): void;
+  /** Throws if the app failed, or reported a fault, in its first boot. */
+  checkBoot(): void;
   /** Cuts the power and brings it back. If `torn`, it fails once more, inside the flash write of that boot. */
   cutPower(torn?: boolean): void;
 }
 
 const DEFAULT_ADDRESS = "C0:53:53:00:00:01";
 const DRIFT_PERIOD = 30_000;
-
-/** Bytes that the first counter file takes as leases. A cut in the header of the next can erase all of Storage. */
-const LEASE_BYTES = 900;
 
 /** A medium bad enough to lose packets also damages, repeats and reorders some. */
 export function faultsFor(loss: number): Faults {
@@ -61,10 +60,21 @@ export function createSession({
   const clock = createClock();
   const random = createRandom(~seed);
   const medium = { clock, seed, faults: faultsFor(loss) };
+  const { attach, onLog } = options;
+  if (attach?.length && firmware.board.runtime === "avr") throw new Error("parts cannot be attached to an AVR board");
+  let booted = false;
+  let bootFault: string | undefined;
+
+  function onFault(line: string, places: string[]): void {
+    if (!booted)
+      bootFault ??= `${places.length ? `${places[0]}: ` : ""}the app failed at boot: ${line.replace(/^(Uncaught|sensorseal:) /, "")}`;
+    options.onFault?.(line, places);
+  }
+
   const script =
     firmware.board.runtime === "avr"
       ? undefined
-      : createBoard({ firmware, files, clock, seed, address, onLog: options.onLog });
+      : createBoard({ firmware, files, clock, seed, address, attach, onLog, onFault });
   const board = script ?? createAvrBoard({ hex: firmware.code, eeprom: files.eeprom, clock, seed });
 
   /** The temperature wanders, and someone presses the button. */
@@ -77,6 +87,7 @@ export function createSession({
 
   function powerOn(): void {
     board.powerOn();
+    booted = true;
     if (firmware.transport === "ble-uart") script!.ble.connect();
   }
 
@@ -87,6 +98,9 @@ export function createSession({
     address,
     faults: medium.faults,
     powerOn,
+    checkBoot(): void {
+      if (bootFault) throw new Error(printable(bootFault));
+    },
     stream: {
       advert: undefined,
       uart: lossyWire(medium, script ? board.uart : inBursts(board.uart, clock)),
@@ -98,7 +112,8 @@ export function createSession({
     },
     cutPower(torn): void {
       board.powerOff();
-      if (torn && board.storage().written < LEASE_BYTES) {
+      if (torn) {
+        // A boot writes a lease and never makes a counter file, so this cut cannot cost Storage.
         board.cutPowerAfter(Math.floor(random() * 4));
         board.powerOn();
         // An emulated CPU needs time to reach its write.

@@ -22,6 +22,7 @@ export async function serveUi(session: Session, firmware: Firmware, flags: UiFla
   const simulation = startSimulation(session, firmware, gauges, flags.seed);
   const server = createPageServer(page, simulation);
   try {
+    session.checkBoot();
     const address = await listenOnLoopback(server, flags.port ?? 0);
     const ended = interrupted();
     say("Open this address in a browser. Ctrl-C ends it.");

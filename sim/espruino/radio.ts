@@ -1,0 +1,57 @@
+// Espruino's `NRF`. The simulated air holds no other device, so a scan hears nothing.
+import { doingNothing, type Context, type Members } from "./context.js";
+import { toBytes } from "./data.js";
+import { supplyVolts } from "./battery.js";
+
+const LONGEST_ADVERT = 31;
+const TX_POWERS = [-40, -30, -20, -16, -12, -8, -4, 0, 2, 3, 4, 5, 6, 7, 8];
+const SCAN_TIME = 2000;
+
+export function radioObject(context: Context): Members {
+  const { sandbox, hardware, events } = context;
+  const { bluetooth } = hardware;
+  let asleep = false;
+  let waiting: Buffer | undefined;
+
+  function setAdvertising(data: object, options: { connectable?: boolean } = {}): void {
+    // Only a whole advert goes on the simulated air, and not one that Espruino would put together from services.
+    const isRaw = "length" in data && [...(data as number[])].every((item) => typeof item === "number");
+    const raw = isRaw ? toBytes(data) : undefined;
+    if (raw && raw.length > LONGEST_ADVERT) throw new Error("ERR 0xc (DATA_SIZE)");
+    bluetooth.connectable = options.connectable ?? bluetooth.connectable;
+    waiting = raw;
+    if (raw && !asleep && !bluetooth.connected) bluetooth.broadcast(raw);
+  }
+
+  const NRF = {
+    ...doingNothing("setScan setScanResponse setServices updateServices setConnectionInterval setRSSIHandler"),
+    ...doingNothing("setSecurity setWhitelist eraseBonds nfcURL nfcStop"),
+    setAdvertising: sandbox.whileAlive(setAdvertising),
+    getAddress: () => hardware.address.toLowerCase(),
+    getBattery: () => supplyVolts(context),
+    getSecurityStatus: () => ({ connected: bluetooth.connected, advertising: !asleep && !bluetooth.connected }),
+    disconnect: () => bluetooth.setConnected(false),
+    restart(callback?: () => void): void {
+      if (callback) sandbox.queue(callback);
+    },
+    setTxPower(power: number): void {
+      if (!TX_POWERS.includes(power)) throw new Error("ERR 0x7 (INVALID_PARAM)");
+    },
+    sleep(): void {
+      asleep = true;
+      bluetooth.setConnected(false);
+    },
+    wake(): void {
+      if (asleep && waiting) bluetooth.broadcast(waiting);
+      asleep = false;
+    },
+    findDevices(callback: (devices: object[]) => void, options: number | { timeout?: number } = {}): void {
+      const time = typeof options === "number" ? options : options.timeout;
+      sandbox.after(time ?? SCAN_TIME, () => callback(sandbox.listOf([])));
+    },
+  };
+  bluetooth.isAwake = (): boolean => !asleep;
+  bluetooth.onConnection = (connected): void =>
+    sandbox.interrupt(() => events.fire(NRF, connected ? "connect" : "disconnect"));
+  return NRF;
+}
