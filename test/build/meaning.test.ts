@@ -1,3 +1,4 @@
+import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
 import { engineCommand } from "../../sim/engines.js";
 import { beaconBoard, CLIMATE_APP } from "../support/firmware.js";
@@ -60,6 +61,11 @@ describe.skipIf(!engineCommand("espruino"))("in real Espruino, the bundle does w
       "class A { constructor(n) { this.n = n; } get twice() { return this.n * 2; } static s() { return 1; } } class B extends A { constructor() { super(2); } } R([new B().twice, A.s(), new B() instanceof A]);",
       [[4, 1, true]],
     ],
+    [
+      "templates",
+      "var u, d = new Date(0); R([`${u}|${`${null}${1, 2}`}\\n`, `${d}` == d.toString()]);",
+      [["undefined|null2\n", true]],
+    ],
     ["Modules.addCached", 'Modules.addCached("mine", "exports.n = 1"); R(require("mine").n);', [1]],
   ])("%s", async ([, source, expected]) => {
     expect(await boot(source)).toEqual(expected);
@@ -79,6 +85,21 @@ describe.skipIf(!engineCommand("espruino"))("in real Espruino, the bundle does w
       { "app.js": 'import "./a.js"; function f() { R(1); }', "a.js": 'setTimeout("f(" + ")", 1);' },
     ],
   ])("%s", async ([, files]) => expect(await boot((await build(files)).code)).toEqual([1]));
+
+  test.for([
+    "R([...new Uint8Array([1, 2]), ...[3]]); R(Math.max(...new Uint8Array([4, 5]))); R([0, ...new Uint8Array(1)]);",
+    "const { a, b: [c = 3, ...d], ...e } = { a: 1, b: [, 4], f: 5 }; R([a, c, d, { ...e, ['g' + a]: 6 }]);",
+    "function f(a = 1, ...rest) { return [a, rest]; } R([f(), f(0, 2, 3), f(undefined)]);",
+    "var o = { n: 0, m: null }; o.n ||= 2; o.m ??= 3; o.n **= 2; R([o, o.x?.y ?? 0, o.f?.() === undefined]);",
+    "var fs = []; for (let i = 0; i < 2; i++) fs.push(() => i); R(fs.map((f) => f())); for (const c of 'ab') R(c);",
+    "class A { n = 1; static k = 2; m() { return this.n; } } class B extends A { m() { return super.m() + B.k; } } R(new B().m());",
+    "class Own extends Error { constructor() { super('x'); this.code = 1; } } try { throw new Own(); } catch (e) { R([e.code, e.message]); }",
+    "function tag(parts, ...values) { return [parts[0], parts.raw[1], values]; } R(tag`a${1}\\n`); try { R(0b11 + 1_0); throw 1; } catch { R(0); }",
+  ])("syntax that Espruino lacks does what it does in Node: %s", async (source) => {
+    const expected = [];
+    runInNewContext(source, { R: (value) => expected.push(JSON.parse(JSON.stringify(value))) });
+    expect(await boot((await build(source)).code)).toEqual(expected);
+  });
 
   test("eval finds the user's name where the library has the same", async () => {
     const app = `import { ctr, aes, pad } from "sensorseal/aes"; function fail() { return 7; } function view() { return 1; }
@@ -129,6 +150,7 @@ describe("a refusal names the file and line", () => {
     ["a: for (;;) for (;;) if (R()) break a;", /labels/],
     ["R(async () => 1);", /async/],
     ["R(function* () {});", /generators/],
+    ["R(new R(...R()));", /arguments of new/],
     ["R(1n);", /not ES5/],
     ["with (R) a();", /no with/],
     ["var = 1;", /Unexpected token|expected/],

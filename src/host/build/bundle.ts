@@ -3,7 +3,7 @@ import { minify } from "terser";
 import { checkForEspruino } from "./espruino-check.js";
 import { mendForEspruino } from "./espruino-mend.js";
 import { joinModules, type Graph } from "./graph.js";
-import { lowerToEs5 } from "./lower.js";
+import { lowerTemplates, lowerToEs5, replaceHelpers } from "./lower.js";
 import { isRequired, Refusal } from "./place.js";
 import { aliasByteArray, internalNames } from "./shrink.js";
 import { addMap, applyEdits, originOf, placeOf, type Trail } from "./trail.js";
@@ -29,7 +29,9 @@ export async function finish(graph: Graph, kind: BundleOptions["kind"], espruino
   const { trail } = graph;
   let { code } = graph;
   try {
+    code = lowerTemplates(code, trail);
     code = lowerToEs5(code, trail);
+    code = replaceHelpers(code, trail);
     code = aliasByteArray(code, trail);
     if (kind === "program") code = applyEdits(new MagicString(code).prepend("(function(){").append("\n})()"), trail);
     code = await shrink(code, internalNames(graph.ownCode, graph.userCode, code), trail);
@@ -48,8 +50,9 @@ async function shrink(code: string, names: Map<string, string>, trail: Trail): P
   const result = await minify(code, {
     ecma: 5,
     toplevel: true,
-    // Espruino hoists nothing, so no pass may move a declaration below its use. It needs "ram" and "jit" kept.
-    compress: { passes: 3, inline: 1, if_return: false, hoist_funs: true, directives: false, keep_fargs: false },
+    // Inlining more would move a function's variables to an outer scope, and keep them in RAM. Espruino needs "ram" and
+    // "jit" kept. It hoists nothing, which is mended afterwards.
+    compress: { passes: 3, inline: 1, hoist_funs: true, directives: false, keep_fargs: false },
     mangle: { reserved: ["of", "E"], properties: { regex: new RegExp(`^(${[...names.keys()].join("|")})$`) } },
     nameCache: { props: { props: Object.fromEntries([...names].map(([name, short]) => [`$${name}`, short])) } },
     format: { ascii_only: true, comments: false, wrap_func_args: false },

@@ -37,6 +37,9 @@ export function endsInBareReturn(node: AnyNode, code: string): boolean {
 
 function syntaxProblem(node: AnyNode, code: string): string | undefined {
   if (endsInBareReturn(node, code)) return "a function cannot end in a return with no semicolon";
+  // What the spread becomes in ES5.
+  if (node.type === "NewExpression" && /^[^(]*\.bind\.apply\(/.test(code.slice(node.callee.start, node.callee.end)))
+    return "the arguments of new cannot be spread";
   if (node.type === "LabeledStatement") return "it has no labels";
   if (node.type === "SwitchStatement" && node.cases.slice(0, -1).some(({ test }) => !test)) {
     return "a case cannot follow the default";

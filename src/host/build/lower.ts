@@ -1,8 +1,9 @@
 import { parse } from "acorn";
-import { full } from "acorn-walk";
+import { ancestor, full } from "acorn-walk";
+import MagicString from "magic-string";
 import ts from "typescript";
 import { placeName, Refusal } from "./place.js";
-import { addMap, type Trail } from "./trail.js";
+import { addMap, applyEdits, type Trail } from "./trail.js";
 
 const stripped = new Map<string, ts.TranspileOutput>();
 
@@ -29,7 +30,44 @@ export function stripTypes(source: string, file: string, trail?: Trail): string 
   return codeOf(output, trail);
 }
 
-/** Rewrites a whole script in ES5. `for...of` and spread then work on arrays and typed arrays alone. */
+/** TypeScript would use `concat`, which on Espruino leaves out `undefined`. `+` alone would make a date a number. */
+export function lowerTemplates(code: string, trail?: Trail): string {
+  if (!code.includes("${")) return code;
+  const edits = new MagicString(code);
+  ancestor(parse(code, { ecmaVersion: "latest" }), {
+    TemplateLiteral({ quasis, start, end }, _, path) {
+      if ((path.at(-2) as { quasi?: { start: number } }).quasi?.start === start) return;
+      for (const quasi of quasis) {
+        const [open, close] = [quasi === quasis[0] ? "(" : ")) + ", quasi.tail ? ")" : " + String(("];
+        edits.update(
+          quasi.start - 1,
+          quasi.tail ? end : quasi.end + 2,
+          open + JSON.stringify(quasi.value.cooked) + close,
+        );
+      }
+    },
+  });
+  return applyEdits(edits, trail);
+}
+
+/** TypeScript's own lean on `Array.prototype.slice` and on a function's prototype chain, and Espruino has neither. */
+const HELPERS: Record<string, string> = {
+  __spreadArray: "function (to, from) { for (var i = 0; i < from.length; i++) to.push(from[i]); return to; }",
+  __extends: `function (child, parent) {
+    for (var name in parent) child[name] = parent[name];
+    child.prototype = Object.create(parent && parent.prototype);
+    child.prototype.constructor = child;
+  }`,
+};
+
+export function replaceHelpers(code: string, trail?: Trail): string {
+  const edits = new MagicString(code);
+  for (const { 0: whole, 1: name, index } of code.matchAll(/^var (__spreadArray|__extends) = \(this && [^]*?^\}.*/gm))
+    edits.update(index, index + whole.length, `var ${name} = ${HELPERS[name]};`);
+  return applyEdits(edits, trail);
+}
+
+/** Rewrites a whole script in ES5. `for...of` and spread then work on arrays, typed arrays and strings alone. */
 export function lowerToEs5(code: string, trail?: Trail): string {
   full(parse(code, { ecmaVersion: "latest" }), (node) => {
     if ((node as { async?: boolean }).async || (node as { generator?: boolean }).generator) {
