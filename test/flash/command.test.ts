@@ -5,7 +5,7 @@ import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSyn
 import { createServer } from "node:net";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { freshIdentity } from "../../src/host/keyring/device.js";
 import { readKeyring, updateKeyring } from "../../src/host/keyring/file.js";
 import { deriveKeys } from "../../src/host/provision.js";
@@ -64,6 +64,16 @@ describe("the Espruino CLI exits 0, and flash does not", () => {
   });
 });
 
+test.for(["flash", "selftest"])("%s gives up on a locked board that chatters, and says how to get in", async (name) => {
+  const onData = (send) => {
+    const chatter = setInterval(() => send(Buffer.from("sensorseal: queue-full\nConnected\n")), 50);
+    onTestFinished(() => clearInterval(chatter));
+  };
+  const [port, { cwd }] = [await serve({ write() {}, onData }), await home()];
+  const words = [name, ...(name === "flash" ? ["shed"] : []), "--port", port, "--timeout", "1"];
+  expectFailure(await startCli(words, { cwd }).ended, /did not answer.*locked. To get back in, hold its button/);
+});
+
 test.skipIf(process.platform === "win32")("a script is private while it lasts, and goes even at kill -9", async () => {
   let heard = false;
   const port = await serve({ write: () => (heard = true), onData() {} });
@@ -93,7 +103,7 @@ test.skipIf(!hasSocat || process.platform !== "linux")(
 );
 
 test("an old Espruino is refused the thumb back end, and otherwise gets the next best", async () => {
-  const process = { env: { BOARD: "PUCKJS", VERSION: "2v17" } };
+  const process = { env: { BOARD: "PUCKJS", VERSION: "2v17" }, on() {} };
   const { port } = await simulatedBench("PUCKJS", { globals: { process } });
   const { flash } = await home();
   expectFailure(await flash("--port", port, "--backend", "thumb"), /needs Espruino 2v18 or later.* has 2v17/);
@@ -106,7 +116,7 @@ test("--dry-run shows the plan and its warnings, and changes nothing", async () 
   const { code, stdout, stderr } = await flash("--dry-run", "--board", "bangle.js 2", "--port", "c0:00:00:00:00:01");
   expect([code, stdout]).toEqual([
     0,
-    expect.stringMatching(/Bangle.js 2, advert[^]*fresh counter[^]*locks the console/),
+    expect.stringMatching(/Bangle.js 2, advert[^]*fresh counter[^]*first reading[^]*locks the console/),
   ]);
   expect(stderr).toMatch(/overhear[^]*launcher/);
   expect([entry(), readdirSync(cwd)]).toEqual([before, ["keyring.json"]]);

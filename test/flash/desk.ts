@@ -30,27 +30,42 @@ export function blankBoard(name = "PUCKJS", options = {}) {
 /** Turns a board off and on, and lets it run for a second. */
 export function reboot(board, { button = false } = {}) {
   board.powerOff();
-  if (button) board.powerOnWithButton();
-  else board.powerOn();
+  // The simulator knows no .bootrst. Ours is a comment, and Espruino boots it in place of the program.
+  board.powerOnWithButton();
+  if (!button && board.powered && (board.kaluma || storage(board, 'read(".bootrst")') === undefined)) {
+    board.powerOff();
+    board.powerOn();
+  }
   board.clock.advance(1000);
 }
 
-/** `wire` sees each line on its way, and may change it, drop it or throw. */
-export function attachSimulated(board, wire = (line) => line) {
+/** The most virtual time that a script is given to end, in milliseconds. */
+const PATIENCE = 100_000;
+
+/**
+ * `wire` sees each line on its way, and may change it, drop it or throw. `gate` is awaited before each script.
+ * Kaluma's simulated REPL takes a program as one line, so one of several lines goes to it inside an `eval`.
+ */
+export function attachSimulated(board, wire = (line) => line, { gate, onTranscript } = {}) {
+  const packed = (code) => (code.includes("\n") ? `(0,eval)(${JSON.stringify(`"use strict";${code}`)})` : code);
+  let sent = "";
   const terminal = {
     close() {},
-    async type(lines, _end, reset) {
+    async type(lines, end, reset) {
+      await gate?.(lines);
       let transcript = "";
       board.console.onData((bytes) => (transcript += Buffer.from(bytes).toString("latin1")));
       for (const line of reset ? [board.kaluma ? ".reset" : "reset();", ...lines] : lines) {
         board.console.write(Buffer.from(`${board.kaluma ? "" : "\x10"}${wire(line) ?? ""}\n`, "latin1"));
         board.clock.advance(1);
       }
-      return transcript;
+      for (let time = 0; time < PATIENCE && !end.test(transcript); time += 250) board.clock.advance(250);
+      onTranscript?.(transcript);
+      return sent ? transcript.replace(packed(sent), () => sent.replaceAll("\n", "\r\n")) : transcript;
     },
   };
   if (!board.kaluma) return attachEspruino(terminal);
-  return attachKaluma(terminal, async (code) => void (await terminal.type([".flash -w", code])));
+  return attachKaluma(terminal, async (code) => void (await terminal.type([".flash -w", packed((sent = code))], /$/)));
 }
 
 /** A keyring with these devices, and a way to flash them. */
@@ -62,9 +77,12 @@ export async function createDesk(...names) {
     newKeys: 0,
     entry: (name = names[0]) => readKeyring(keyring).find((device) => device.name === name),
     edit: (change) => updateKeyring(keyring, ([device]) => void Object.assign(device, change)),
-    async flash(board, firmware, { wire, ...more } = {}) {
+    async flash(board, firmware, { wire, gate, onTranscript, ...more } = {}) {
       const job = { keyring, name: names[0], firmwareFor: async () => firmware, onStage() {}, ...more };
-      const result = await install(attachSimulated(board, wire), { ...job, onNewKey: () => desk.newKeys++ });
+      const result = await install(attachSimulated(board, wire, { gate, onTranscript }), {
+        ...job,
+        onNewKey: () => desk.newKeys++,
+      });
       board.clock.advance(1000);
       return result;
     },

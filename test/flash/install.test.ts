@@ -172,7 +172,7 @@ describe("a used key never meets a fresh counter", () => {
   test("of two boards flashed at once, one gets the key", async () => {
     const [desk, boards] = [await createDesk("kitchen"), [blankBoard(), blankBoard()]];
     const results = await Promise.allSettled(boards.map((board) => desk.flash(board, beacon)));
-    expect(results.flatMap(({ reason }) => reason?.message ?? [])).toEqual([expect.stringContaining("meanwhile")]);
+    expect(results.flatMap(({ reason }) => reason?.message ?? [])).toEqual([expect.stringContaining("another board")]);
     expect(boards.map(({ aired }) => aired.length).sort()).toEqual([0, 1]);
   });
 
@@ -235,7 +235,7 @@ describe("an interrupted flash can be run again", () => {
 
   test("a new key, with each step lost in turn", async () => {
     let drops = 0;
-    const dropAt = (left) => () => (line) => (line.startsWith("if(") && left-- === 0 ? "" : line);
+    const dropAt = (left) => () => (line) => (/^if.ssAt==\d+.ssAt=/.test(line) && left-- === 0 ? "" : line);
     while (await survives(SITUATIONS["a new key"], dropAt(drops))) drops++;
     expect(drops).toBeGreaterThan(25);
   });

@@ -1,8 +1,11 @@
 // The built CLI and the real Espruino CLI, from an empty keyring to readings.
 import { createDecipheriv } from "node:crypto";
+import { existsSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { resultIn, runScript, storeFiles } from "../../sim/engines.js";
 import { runSteps } from "../../src/host/flash/console.js";
+import { newMark } from "../../src/host/flash/custody.js";
 import { espruinoTerminal } from "../../src/host/flash/espruino-cli.js";
 import { attachEspruino } from "../../src/host/flash/espruino.js";
 import { parsePlace } from "../../src/host/flash/place.js";
@@ -77,11 +80,47 @@ describe.for([
     const bindKey = (await run("keys", "show", "kitchen")).stdout.trim();
     // 21.5 °C is 2150, or 0x0866.
     expect(openAdvert(bench.adverts()[0], bindKey)).toEqual({
-      counter: 100,
+      // The trial took the first lease, of 1,024.
+      counter: 1124,
       objects: expect.stringMatching(/026608$/),
     });
+    expect(flashed.stderr).toMatch(/On trial, the app sent: .*temperature 21.5 °C\n/);
     expect(flashed.stdout + flashed.stderr).not.toMatch(/[\da-f]{32}|atob/i);
     expect((await run("keys", "list", "--json")).lines).toMatchObject([{ address: M, state: "flashed" }]);
+  });
+});
+
+describe.skipIf(!hasEngine("espruino"))("an app that fails in real Espruino", { timeout: 400_000 }, () => {
+  const app = (read) =>
+    `import { bthome, startBeacon } from "sensorseal/firmware";\nstartBeacon({ read() {\n${read} } });`;
+
+  async function flashing(read) {
+    const [{ cwd }, bench] = [await owner("kitchen"), await realBench()];
+    writeFileSync(join(cwd, "app.ts"), app(read));
+    return { bench, flash: (...words) => cli(["flash", "kitchen", "app.ts", "--port", bench.port, ...words], { cwd }) };
+  }
+
+  test("is named by its line and not started, unless with --no-trial", async () => {
+    const { bench, flash } = await flashing(
+      "if (!global.started) throw new Error('no sensor'); return [bthome.count(1)];",
+    );
+    const { code, stderr } = await flash();
+    expect([code, stderr]).toEqual([
+      1,
+      expect.stringMatching(/failed its trial: Error: no sensor\n +at \S*app\.ts:3\n/),
+    ]);
+    const forced = await flash("--no-trial");
+    expect([forced.code, forced.stderr]).toEqual([0, expect.not.stringContaining("trial")]);
+    expect(bench.adverts()).toEqual([]);
+  });
+
+  test("by hanging is given up and interrupted", async () => {
+    const { bench, flash } = await flashing('require("fs").writeFileSync("hung", "1"); for (;;) global.spin = 1;');
+    const flashed = flash("--timeout", "10");
+    await vi.waitUntil(() => existsSync(join(bench.folder, "hung")), { timeout: 300_000 });
+    bench.console.interrupts = 1;
+    const { code, stderr } = await flashed;
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/stuck in a loop[^]*Its console is open/)]);
   });
 });
 
@@ -97,7 +136,7 @@ describe.skipIf(!hasEngine("espruino"))("real Espruino, as flashing relies on it
     expect(await runSteps(terminal, [{ what: "tell", code: "ssSay(typeof went)" }])).toEqual(["undefined"]);
   });
 
-  test("a program without its last bytes does not lock the console", async () => {
+  test("a program does not boot while an unfinished flash has its mark there", async () => {
     const { code } = await buildFirmware({ board: "PUCKJS" });
     async function locksWith(files) {
       const folder = scratch();
@@ -105,6 +144,6 @@ describe.skipIf(!hasEngine("espruino"))("real Espruino, as flashing relies on it
       return resultIn(await runScript("espruino", "", { folder, flags: ["-e", 'print("RESULT "+locked);quit()'] }));
     }
     expect(await locksWith({ ".bootcde": code })).toBe(1);
-    expect(await locksWith(attachEspruino().programFiles(code))).toBe(0);
+    expect(await locksWith({ ...newMark(attachEspruino()), ".bootcde": code })).toBe(0);
   });
 });

@@ -5,31 +5,13 @@ import { attachEspruino } from "../../src/host/flash/espruino.js";
 import { install } from "../../src/host/flash/install.js";
 import { buildFirmware } from "../../src/host/index.js";
 import { M } from "../support/bytes.js";
-import { hasEngine, realBench } from "./benches.js";
+import { hasEngine, realBench, terminalOf } from "./benches.js";
 import { counterOf, createDesk, expectNoReuse, opens } from "./desk.js";
 
 let firmware;
 beforeAll(async () => {
   firmware = await buildFirmware({ board: "LINUX", transport: "advert", backend: "builtin" });
 });
-
-/** Types straight into the interpreter. After `steps` steps in all, the rest are lost. */
-function terminalOf({ console }, steps = Infinity) {
-  return {
-    async type(lines, end, reset) {
-      let transcript = "";
-      console.onData((bytes) => (transcript += bytes.toString("latin1")));
-      const sent = lines.filter((line) => !line.startsWith("if(") || steps-- > 0);
-      if (reset) {
-        console.write("\x10reset();\n");
-        await vi.waitUntil(() => transcript.includes("espruino.com"), { timeout: 30_000, interval: 5 });
-      }
-      console.write(sent.map((line) => `\x10${line}\n`).join(""));
-      await vi.waitUntil(() => end.test(transcript), { timeout: 30_000, interval: 5 });
-      return transcript;
-    },
-  };
-}
 
 async function setUp() {
   const [bench, desk] = [await realBench(), await createDesk("kitchen")];

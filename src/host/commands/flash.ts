@@ -3,10 +3,10 @@ import type { BoardProfile, Firmware } from "../../hal/profile.js";
 import { findBoard } from "../boards.js";
 import { buildFirmware, type BuildOptions } from "../build/firmware.js";
 import { UsageError } from "../errors.js";
-import { attach, bestBackend, checkBoard } from "../flash/attach.js";
+import { attach, bestBackend, checkBoard, checkFirmware } from "../flash/attach.js";
 import type { Identity } from "../flash/attached.js";
 import { avrInstructions, writeAvrImages } from "../flash/avr.js";
-import { describePlan, describeResult, warningsFor } from "../flash/describe.js";
+import { describePlan, describeProof, describeResult, warningsFor } from "../flash/describe.js";
 import { install } from "../flash/install.js";
 import { lineFrom, withLineOptions, type LineFlags } from "../flash/line-options.js";
 import type { Consent } from "../flash/plan.js";
@@ -16,7 +16,7 @@ import { print, progress, say } from "../output/terminal.js";
 import { isSignedFile, readSignedFirmware } from "../signing/signed-file.js";
 import { readPublicKey } from "../signing/signer-keys.js";
 import { firmwareSummary, withBuildOptions } from "./build-options.js";
-import { keyringOption, withExamples } from "./options.js";
+import { keyringOption, wholeNumber, withExamples } from "./options.js";
 
 interface Flags extends Omit<BuildOptions, "board">, LineFlags, Consent {
   board?: string;
@@ -24,7 +24,12 @@ interface Flags extends Omit<BuildOptions, "board">, LineFlags, Consent {
   trust?: string[];
   dryRun?: boolean;
   out: string;
+  trial: boolean;
+  trialSeconds: number;
 }
+
+/** Time for a second reading at the default pace, in case the first is skipped. */
+const TRIAL_SECONDS = 65;
 
 /** The firmware in a signed file, or nothing if the app is source to be built. */
 function signedFirmware(app: string | undefined, flags: Flags): Firmware | undefined {
@@ -66,8 +71,15 @@ async function flashAttached(
   const board = attach(line, expected, true);
   warningsFor(line.place).forEach((warning) => say(warning));
   try {
-    const job = { ...flags, name, firmwareFor, onStage: progress, onNewKey: () => tellNewKey(name) };
-    const installed = await install(board, job);
+    const installed = await install(board, {
+      ...flags,
+      name,
+      firmwareFor,
+      trialSeconds: flags.trial ? flags.trialSeconds : undefined,
+      onStage: progress,
+      onNewKey: () => tellNewKey(name),
+      onProof: (proof) => say(describeProof(proof)),
+    });
     say(`${firmwareSummary(installed.firmware)}\n${describeResult(name, installed)}`);
   } finally {
     board.terminal.close();
@@ -94,13 +106,14 @@ async function flash(name: string, app: string | undefined, flags: Flags): Promi
   async function firmwareFor(identity: Identity): Promise<Firmware> {
     checkBoard(identity, expected, signed?.backend ?? flags.backend);
     warningsFor(undefined, identity.board).forEach((warning) => say(warning));
-    return build(identity.board, flags.backend ?? (flags.tables === "flash" ? undefined : bestBackend(identity)));
+    const backend = flags.backend ?? (flags.tables === "flash" ? undefined : bestBackend(identity));
+    return checkFirmware(identity, await build(identity.board, backend));
   }
 
   if (flags.dryRun) {
     const firmware = await build(expected!);
     warningsFor(flags.port, expected).forEach((warning) => say(warning));
-    return print(`${firmwareSummary(firmware)}\n${describePlan(device, firmware, flags)}`);
+    return print(`${firmwareSummary(firmware)}\n${describePlan(device, firmware, flags, flags.trial)}`);
   }
   if (expected?.runtime === "avr") return flashAvr(name, await build(expected), flags);
   return flashAttached(name, expected, firmwareFor, flags);
@@ -120,6 +133,13 @@ export function register(program: Command): void {
       ...((earlier as string[] | undefined) ?? []),
       file,
     ])
+    .option("--no-trial", "lock the board without first running the app through a reading")
+    .option(
+      "--trial-seconds <seconds>",
+      "the longest to wait for that reading",
+      wholeNumber("--trial-seconds", 1, 3600),
+      TRIAL_SECONDS,
+    )
     .option("--dry-run", "show the plan, and touch neither the board nor the keyring")
     .option("-o, --out <folder>", "where an AVR board's images go", "build")
     .addOption(keyringOption())

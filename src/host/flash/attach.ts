@@ -1,9 +1,10 @@
-import type { Backend, BoardProfile } from "../../hal/profile.js";
+import type { Backend, BoardProfile, Firmware } from "../../hal/profile.js";
 import { UsageError } from "../errors.js";
 import { serialPort } from "../ports/serial.js";
+import { firmwareProblem, runtimeProblem } from "./abilities.js";
 import type { AttachedBoard, Identity } from "./attached.js";
 import { espruinoTerminal } from "./espruino-cli.js";
-import { attachEspruino, versionProblem } from "./espruino.js";
+import { attachEspruino } from "./espruino.js";
 import { kalumaSender } from "./kaluma-cli.js";
 import { kalumaTerminal } from "./kaluma-repl.js";
 import { attachKaluma } from "./kaluma.js";
@@ -17,16 +18,24 @@ export function attach(line: Line, expected: BoardProfile | undefined, withProgr
   return attachKaluma(kalumaTerminal(serialPort(line.place.name, 115200), line.timeout), send);
 }
 
-/** Refuses a board that is not the one expected, or whose runtime is too old. */
+/** Refuses a board that is not the one expected, or whose runtime cannot run this back end. */
 export function checkBoard(identity: Identity, expected?: BoardProfile, backend?: Backend): void {
   if (expected && expected.name !== identity.board.name) {
     throw new Error(`the attached board is ${identity.board.name}, not ${expected.name}`);
   }
-  const problem = versionProblem(identity, backend);
+  const problem = runtimeProblem(identity, backend);
+  const other = problem && bestBackend(identity);
+  if (problem) throw new Error(`${problem}; update its firmware${other ? `, or build with --backend ${other}` : ""}`);
+}
+
+/** Refuses a program that calls what the board lacks. */
+export function checkFirmware(identity: Identity, firmware: Firmware): Firmware {
+  const problem = firmwareProblem(identity, firmware);
   if (problem) throw new Error(`${problem}; update its firmware`);
+  return firmware;
 }
 
 /** The best back end that this board can run with the runtime that it has. */
-export function bestBackend(identity: Identity): Backend {
-  return identity.board.backends.find((backend) => !versionProblem(identity, backend))!;
+export function bestBackend(identity: Identity): Backend | undefined {
+  return identity.board.backends.find((backend) => !runtimeProblem(identity, backend));
 }

@@ -8,6 +8,7 @@ import { writeAtomically } from "../files.js";
 import { currentKeys, findDevice, rotated, UNKNOWN_BOARD } from "../keyring/device.js";
 import { readKeyring } from "../keyring/file.js";
 import { provision } from "../provision.js";
+import { withDeviceLock } from "./device-lock.js";
 import { newKeyAdvice, withNewIdentity } from "./plan.js";
 import { claim } from "./record.js";
 
@@ -27,7 +28,8 @@ export interface AvrImages {
   newKey: boolean;
 }
 
-export async function writeAvrImages(firmware: Firmware, { keyring, name, newKey, out }: AvrJob): Promise<AvrImages> {
+async function writeLocked(firmware: Firmware, job: AvrJob, checkLock: () => void): Promise<AvrImages> {
+  const { keyring, name, newKey, out } = job;
   const devices = readKeyring(keyring);
   const before = findDevice(devices, name);
   currentKeys(before);
@@ -46,10 +48,14 @@ export async function writeAvrImages(firmware: Firmware, { keyring, name, newKey
   const images = { flash: `${stem}.hex`, eeprom: `${stem}.eep`, provisioner: `${stem}.provision.hex` };
   mkdirSync(out, { recursive: true });
   writeAtomically(images.flash, firmware.code);
-  await claim(keyring, { before, device }, UNKNOWN_BOARD);
+  await claim(keyring, { before, device }, { usedBy: UNKNOWN_BOARD }, checkLock);
   writeAtomically(images.eeprom, toIntelHex(eeprom));
   writeAtomically(images.provisioner, provisioner);
   return { ...images, newKey: device.secret !== before.secret };
+}
+
+export function writeAvrImages(firmware: Firmware, job: AvrJob): Promise<AvrImages> {
+  return withDeviceLock(job.keyring, job.name, (checkLock) => writeLocked(firmware, job, checkLock));
 }
 
 function shellWord(word: string): string {

@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { withoutFlowControl } from "./console.js";
+import { hasNewMatch, withoutFlowControl } from "./console.js";
 
 export interface ToolRun {
   /** The tool's script. */
@@ -13,8 +13,9 @@ export interface ToolRun {
   files: Record<string, string>;
   /** It is stopped once it has printed this. */
   end?: RegExp;
-  /** And once it has been silent for this many seconds. */
+  /** And after this many seconds, which start again each time that it prints `progress`. */
   patience: number;
+  progress?: RegExp;
   /** An expression, run inside the tool before it is stopped. If it is true, the tool gets time to end by itself. */
   hangUp?: string;
 }
@@ -42,27 +43,27 @@ require(process.argv[1]);
 `;
 }
 
-function outputOf(folder: string, { tool, words, end, patience }: ToolRun): Promise<string> {
+function outputOf(folder: string, { tool, words, end, patience, progress }: ToolRun): Promise<string> {
   const child = spawn(process.execPath, [join(folder, "launcher.cjs"), tool, ...words], { cwd: folder });
   let output = "";
   const stop = (): void => {
     child.stdin.end();
     setTimeout(() => child.kill("SIGKILL"), 5000).unref();
   };
-  const silence = setTimeout(stop, patience * 1000);
+  const deadline = setTimeout(stop, patience * 1000);
   const take = (data: Buffer): void => {
     // What it says of our own hanging up would read as a failed connection.
     if (child.stdin.writableEnded) return;
-    const seen = Math.max(0, output.length - 100);
+    const seen = output.length;
     output += withoutFlowControl(data.toString("latin1"));
-    silence.refresh();
-    if (output.length > LONGEST_OUTPUT || end?.test(output.slice(seen))) stop();
+    if (hasNewMatch(progress, output, seen)) deadline.refresh();
+    if (output.length > LONGEST_OUTPUT || hasNewMatch(end, output, seen)) stop();
   };
   child.stdin.on("error", () => undefined);
   child.stdout.on("data", take);
   child.stderr.on("data", take);
   return new Promise<string>((resolve, reject) => child.on("error", reject).on("close", () => resolve(output))).finally(
-    () => clearTimeout(silence),
+    () => clearTimeout(deadline),
   );
 }
 

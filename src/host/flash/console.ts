@@ -4,10 +4,13 @@ import { randomInt } from "node:crypto";
 /** A way of typing at a board. */
 export interface Terminal {
   /**
-   * Types the lines, and gives what the board printed up to `end`, or until it fell silent. That text may hold keys.
-   * With `reset`, whatever runs on the board is stopped first.
+   * Types the lines, and gives what the board printed up to `end`, or until the wait ran out. That text may hold keys.
+   * With `reset`, whatever runs on the board is stopped first. Only output that matches `progress` prolongs the wait:
+   * a board may chatter for ever without having heard a word.
    */
-  type(lines: string[], end: RegExp, reset: boolean): Promise<string>;
+  type(lines: string[], end: RegExp, reset: boolean, progress?: RegExp): Promise<string>;
+  /** What to try when the board does not answer. */
+  wayIn?: string;
   close(): void;
 }
 
@@ -41,37 +44,72 @@ export function garbled(): Error {
   return new Error("the board's answer was garbled; run this again");
 }
 
+/** Code that was written on several lines, as the one line that a console takes. */
+export function oneLine(code: string): string {
+  return code.replace(/\n */g, "");
+}
+
 /** Each line runs only if all before it did. The random start keeps an earlier script's state and answers out. */
-function linesOf(steps: Step[], start: number): string[] {
+function linesOf(steps: Step[], start: number, task = "ssEnd()"): string[] {
   return [
-    `var ssAt=${start},ssSaid=0,ssSay=function(v){ssSaid++;console.log("@"+${start}+" "+JSON.stringify(v)+" ;")};`,
+    `var ssAt=${start},ssSaid=0,ssSay=function(v){ssSaid++;console.log("@"+${start}+" "+JSON.stringify(v)+" ;")},` +
+      `ssEnd=function(){console.log("@"+${start}+"="+(ssAt-${start})+","+ssSaid+";");};`,
     ...steps.map(({ code }, index) => `if(ssAt==${start + index})ssAt=(${code},${start + index + 1});`),
-    `console.log("@"+${start}+"="+(ssAt-${start})+","+ssSaid+";");`,
+    `if(ssAt==${start + steps.length}){${task}}else ssEnd();`,
   ];
 }
 
-/** Runs the steps in order and gives their answers. It throws unless the board itself says that it did them all. */
-export async function runSteps(terminal: Terminal, steps: Step[], reset = false): Promise<unknown[]> {
+/** The board gave no word that a script had ended. */
+export class Unanswered extends Error {
+  constructor(
+    message: string,
+    /** What it had answered by then. */
+    readonly answers: unknown[],
+    /** Why, if that could be told. */
+    readonly reason?: string,
+  ) {
+    super(message);
+  }
+}
+
+function parsed(json: string): unknown[] {
+  try {
+    return [JSON.parse(json)];
+  } catch {
+    return [];
+  }
+}
+
+/**
+ * Runs the steps in order and gives their answers. It throws unless the board itself says that it did them all.
+ * `task` is statements to run after them. It may go on answering from timers, and must call `ssEnd()` at last.
+ */
+export async function runSteps(terminal: Terminal, steps: Step[], reset = false, task?: string): Promise<unknown[]> {
   const start = randomInt(1e8, 9e8);
   const end = new RegExp(`@${start}=(-?\\d+),(\\d+);`);
-  const transcript = withoutFlowControl(await terminal.type(linesOf(steps, start), end, reset));
+  const lines = linesOf(steps, start, task);
+  const transcript = withoutFlowControl(await terminal.type(lines, end, reset, new RegExp(`@${start} `)));
   const [, done, said] = end.exec(transcript) ?? [];
   const cause = causeIn(transcript);
+  const answers = [...transcript.matchAll(new RegExp(`@${start} (.*) ;`, "g"))].flatMap(([, json]) => parsed(json));
   if (done === undefined) {
-    const locked = "is it on, and its console open? A flashed board is locked: docs/flashing.md says how to get in";
-    throw new Error(`the board did not answer: ${cause ?? locked}`);
+    const advice = `is it on, and its console open? ${terminal.wayIn ?? ""}`.trim();
+    throw new Unanswered(`the board did not answer: ${cause ?? advice}`, answers, cause);
   }
   if (+done !== steps.length) {
     throw new Error(`the board did not ${steps[+done]?.what ?? "take the script"}${cause ? `: ${cause}` : ""}`);
   }
   // An answer that was lost whole would read as a file that is not there.
-  const answers = [...transcript.matchAll(new RegExp(`@${start} (.*) ;`, "g"))];
   if (answers.length !== +said) throw garbled();
-  try {
-    return answers.map(([, json]) => JSON.parse(json));
-  } catch {
-    throw garbled();
-  }
+  return answers;
+}
+
+/** Whether a match ends in the part of a text that has just come, which starts at `from`. */
+export function hasNewMatch(pattern: RegExp | undefined, text: string, from: number): boolean {
+  if (!pattern) return false;
+  const start = Math.max(0, from - 100);
+  const matches = text.slice(start).matchAll(new RegExp(pattern, "g"));
+  return [...matches].some((match) => start + match.index + match[0].length > from);
 }
 
 /** XON and XOFF break in anywhere. */

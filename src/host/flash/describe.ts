@@ -4,6 +4,7 @@ import type { Device } from "../keyring/device.js";
 import type { Installed } from "./install.js";
 import type { Place } from "./place.js";
 import type { Consent } from "./plan.js";
+import type { Proof } from "./trial.js";
 
 export function warningsFor(place?: Place, board?: BoardProfile): string[] {
   return [
@@ -15,9 +16,9 @@ export function warningsFor(place?: Place, board?: BoardProfile): string[] {
   ].flatMap((warning) => (warning ? [`Warning: ${warning}`] : []));
 }
 
-function consoleState({ board, code }: Firmware): string {
+function consoleState({ board, locks_ }: Firmware): string {
   if (board.runtime === "kaluma") return "Kaluma has no lock: whoever reaches the USB port can read the key.";
-  if (!code.includes(".setConsole(")) return "The console stays open: whoever reaches it can read the key.";
+  if (!locks_) return "The console stays open: whoever reaches it can read the key.";
   if (board.console) return `The console stays on ${board.console} alone: whoever plugs in can read the key.`;
   return "The firmware locks the console; docs/flashing.md says how to get back in.";
 }
@@ -30,7 +31,7 @@ function keyPlan({ name, usedBy, nextSecret }: Device, avr: boolean, { newKey }:
   return `If this is board ${usedBy} and its counter is whole, keep that and ${key}. If not, stop: it needs --new-key.`;
 }
 
-export function describePlan(device: Device, firmware: Firmware, consent: Consent): string {
+export function describePlan(device: Device, firmware: Firmware, consent: Consent, trial: boolean): string {
   const avr = firmware.board.runtime === "avr";
   const stages = avr
     ? [keyPlan(device, avr, consent), "Write the flash and EEPROM images, and print the avrdude command."]
@@ -39,9 +40,18 @@ export function describePlan(device: Device, firmware: Firmware, consent: Consen
         `If it holds another device's key, ${consent.overwrite ? "erase that" : "stop: it needs --overwrite"}.`,
         keyPlan(device, avr, consent),
         "Write the key and the program in place of any that the board has, and read them back.",
+        ...(trial ? ["Run the app through its first reading, with the console open. If it fails, stop."] : []),
         `Start the program. ${consoleState(firmware)}`,
       ];
   return stages.map((stage, index) => `${index + 1}. ${stage}\n`).join("");
+}
+
+export function describeProof({ content, seconds }: Proof): string {
+  if (content !== undefined) return `On trial, the app sent: ${content}`;
+  return (
+    `On trial, the app ran for ${seconds} s with no fault, and sent nothing, so no reading has been checked. ` +
+    "That is as it should be if it sends on events alone, or if `read` gave an empty list."
+  );
 }
 
 export function describeResult(name: string, { identity, firmware, keptCounter }: Installed): string {

@@ -29,6 +29,10 @@ const HANG_UP = "Espruino.Core.Serial.isConnected() && (Espruino.Core.Serial.clo
 /** The tool scans for under 3 seconds, which can miss a board that advertises slowly. */
 const BLE_TRIES = 4;
 
+const WAY_IN =
+  "A flashed board is locked. To get back in, hold its button from power-up until the bootloader has passed " +
+  "(a Puck.js: until all three LEDs light); a board with USB keeps its console there. See docs/flashing.md";
+
 /** Whether the tool gave up before it connected, so that nothing was sent and the script is safe to run again. */
 function foundNothing(output: string): boolean {
   return /Port .* not found/.test(output) && !/^Connected/m.test(output);
@@ -40,7 +44,8 @@ export function espruinoTerminal({ place, baud, timeout }: Line): Terminal {
   const isBle = place.kind === "ble";
   return {
     close: () => undefined,
-    async type(lines, end, reset): Promise<string> {
+    wayIn: WAY_IN,
+    async type(lines, end, reset, answer): Promise<string> {
       const script = lines.join("\n") + "\n";
       const words = [
         "script.js",
@@ -55,8 +60,11 @@ export function espruinoTerminal({ place, baud, timeout }: Line): Terminal {
       // The board says nothing while a script is on its way.
       const patience = timeout + script.length / Math.min(SLOWEST_BYTES_A_SECOND, baud / 10);
       const files = { "script.js": script, "board.json": BOARD_FILE };
+      // The tool puts a prefix on the board's lines, so none can pass for its own.
+      const progress = new RegExp(["\\nConnected\\r?\\n", ...(answer ? [answer.source] : [])].join("|"));
+      const hangUp = isBle ? HANG_UP : undefined;
       for (let tries = 1; ; tries++) {
-        const output = await runTool({ tool, words, files, end, patience, hangUp: isBle ? HANG_UP : undefined });
+        const output = await runTool({ tool, words, files, end, patience, progress, hangUp });
         if (!isBle || tries === BLE_TRIES || !foundNothing(output)) return output;
       }
     },

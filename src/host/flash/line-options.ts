@@ -14,7 +14,7 @@ export function withLineOptions(command: Command): Command {
   return command
     .option("--port <port>", "a serial port, a Bluetooth address or tcp://HOST:PORT", parsedBy("--port", parsePlace))
     .option("--baud <rate>", "the speed of an Espruino's serial console", wholeNumber("--baud", 50), 9600)
-    .option("--timeout <seconds>", "how long the board may stay silent", wholeNumber("--timeout", 1, 3600), 30);
+    .option("--timeout <seconds>", "how long to wait for an answer", wholeNumber("--timeout", 1, 3600), 30);
 }
 
 export function lineFrom({ port, baud, timeout }: LineFlags): Line {

@@ -12,7 +12,7 @@ export interface Place {
 export interface Line {
   place: Place;
   baud: number;
-  /** Seconds of silence after which the board is given up. */
+  /** Seconds without progress after which the board is given up. */
   timeout: number;
 }
 
