@@ -41,6 +41,7 @@ function modelled(context: Context, names: Names, storage: Storage, pins: Member
     ...busGlobals(context, pins),
     ...moduleGlobals(context, names, storage),
     ...onboardGlobals(context, names),
+    arguments: undefined,
     E: { ...native, ...utilities(context), ...serial.E, ...system.E },
     NRF: radioObject(context),
     AES: builtinAes(sandbox),
@@ -59,9 +60,9 @@ export function addGlobals(context: Context, storage: Storage): void {
     if (!names.global.includes(name) && !KEYWORDS.includes(name)) delete realm.globalThis[name];
   for (const name of names.global) {
     if (!Object.hasOwn(model, name) && present.includes(name)) continue;
-    const value = (globals[name] = model[name] ?? unmodelled(name));
+    const value = (globals[name] = Object.hasOwn(model, name) ? model[name] : unmodelled(name));
     // Ours must inherit `on` and its like from the board's own Object.
-    const base = typeof value === "function" ? value.prototype : value;
+    const base: unknown = typeof value === "function" ? value.prototype : value;
     if (base && Object.getPrototypeOf(base) === Object.prototype) Object.setPrototypeOf(base, realm.Object.prototype);
   }
   Object.assign(globals, pins);

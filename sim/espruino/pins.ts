@@ -168,6 +168,9 @@ export function pinGlobals(context: Context): { globals: Members; pins: Members 
       return method(this, ...values);
     };
   }
+  Pin.prototype[Symbol.toPrimitive] = function (this: object, hint: string): unknown {
+    return hint === "number" ? this.valueOf() : this.toString();
+  };
   const pins = Object.fromEntries(wiring.pins.map((name) => [name, Object.create(Pin.prototype) as object]));
   for (const name of wiring.pins) names.set(pins[name], name);
 

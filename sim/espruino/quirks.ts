@@ -17,6 +17,12 @@ const TYPED_ARRAY_TRAPS = new Script(`(function (typed, Real) {
   ArrayBufferView = typed.constructor;
 })(Object.getPrototypeOf(Uint8Array.prototype), Uint8Array)`);
 
+/** Node's `Number` has constants, such as EPSILON, that cannot be deleted. These copies can. */
+const PLAIN_NUMBER = new Script(`(function (Real) {
+  Number = function (value) { return arguments.length ? Real(value) : 0; };
+  Object.getOwnPropertyNames(Real).forEach(function (name) { Number[name] = Real[name]; });
+})(Number)`);
+
 function clone(this: object): object {
   return Array.isArray(this) ? this.slice() : Object.assign(Object.create(Object.getPrototypeOf(this)), this);
 }
@@ -24,12 +30,13 @@ function clone(this: object): object {
 export function addQuirks({ sandbox, events, hardware }: Context): void {
   const { globals, realm } = sandbox;
   TYPED_ARRAY_TRAPS.runInContext(globals);
+  PLAIN_NUMBER.runInContext(globals);
   globals.Promise = promiseClass(sandbox);
   for (const [name, value] of Object.entries({ ...events.methods, addListener: events.methods.on, clone }))
     Object.defineProperty(realm.Object.prototype, name, { value, writable: true, configurable: true });
   Object.assign(realm.Math, {
     clip,
-    wrap: (value: number, size: number) => ((value % size) + size) % size,
+    wrap: (value: number, size: number) => value % size,
     randInt: (range: number) => (range > 0 ? Math.floor(hardware.chance() * range) : (hardware.chance() * 2 ** 32) | 0),
   });
 }

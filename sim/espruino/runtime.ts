@@ -2,7 +2,7 @@ import { createFlash } from "../flash.js";
 import type { Hardware, Runtime } from "../hardware.js";
 import { PROGRAM } from "../places.js";
 import type { Sandbox } from "../sandbox.js";
-import { createEvents, type Callback, type Events } from "./events.js";
+import { createEvents, type Events } from "./events.js";
 import { addGlobals } from "./globals.js";
 import { findPin } from "./pins.js";
 import { checkAtPowerOn, createStorage } from "./storage.js";
@@ -27,11 +27,7 @@ function boot({ enter, evaluate, globals }: Sandbox, events: Events, code: strin
   if (!code) return;
   enter(() => evaluate(code, { filename: PROGRAM }));
   enter(() => events.fire(globals.E, "init"));
-  // A top-level `let` or `const` is a global like any other on Espruino.
-  enter(() => {
-    const onInit = evaluate(`typeof onInit == "undefined" ? undefined : onInit`);
-    if (onInit) events.call(onInit as Callback);
-  });
+  enter(() => globals.onInit && events.call(globals.onInit));
 }
 
 export function createEspruino(hardware: Hardware): Runtime {

@@ -43,7 +43,7 @@ export function addGlobals(sandbox: Sandbox, hardware: Hardware, fs: object): vo
       memoryUsage: () => ({ heapTotal: profile.variables, heapUsed: NaN, heapPeak: NaN }),
     },
     atob: (text: string) => new realm.Uint8Array(Buffer.from(text, "base64")),
-    btoa: (bytes: Uint8Array) => Buffer.from(bytes).toString("base64"),
+    btoa: (data: Uint8Array | string) => Buffer.from(data).toString("base64"),
     millis: () => Math.floor(hardware.uptime.poll()),
     micros: () => Math.floor(hardware.uptime.poll() * 1000),
     delay: (milliseconds: number) => hardware.uptime.wait(milliseconds),

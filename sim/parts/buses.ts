@@ -28,7 +28,7 @@ export interface Bench extends Omit<Surroundings, "stretch"> {
 }
 
 /** Milliseconds for an interpreter to make a call, and for a byte at 100 kHz. 1-Wire takes 8 slots of 70 µs. */
-const [CALL_TIME, BYTE_TIME, ONE_WIRE_BYTE_TIME] = [1, 0.09, 0.56];
+const [CALL_TIME, BYTE_TIME, ONE_WIRE_BYTE_TIME] = [1.5, 0.09, 0.56];
 const [READ_ROM, MATCH_ROM, SKIP_ROM] = [0x33, 0x55, 0xcc];
 
 const hex = (address: number): string => `0x${address.toString(16).padStart(2, "0")}`;
