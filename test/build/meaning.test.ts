@@ -74,6 +74,7 @@ describe.skipIf(!engineCommand("espruino"))("in real Espruino, the bundle does w
 
   test.for([
     ["an exported onInit", { "app.ts": "export function onInit(): void { R(1); }" }],
+    ["onInit beside a variable named global", { "app.js": "var global = 1; function onInit() { R(global); }" }],
     ["an exported constant", { "app.ts": "export const onInit = () => R(1)" }],
     [
       "an imported one",
@@ -151,6 +152,10 @@ describe("a refusal names the file and line", () => {
     ["R(async () => 1);", /async/],
     ["R(function* () {});", /generators/],
     ["R(new R(...R()));", /arguments of new/],
+    ["R(import.meta.url);", /no import\.meta/],
+    ['var load = require; load("A");', /require under another name/],
+    ['global.require("A");', /sensorseal add A/],
+    ["/* \u2028 */ save();", /rewind/],
     ["R(1n);", /not ES5/],
     ["with (R) a();", /no with/],
     ["var = 1;", /Unexpected token|expected/],

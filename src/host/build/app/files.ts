@@ -29,7 +29,10 @@ const LARGEST_SOURCE = 2 ** 22;
 
 export function readSource(file: string): string {
   // Every pass then counts lines alike.
-  const text = readTextFile(file, LARGEST_SOURCE).replace(/\r\n?/g, "\n").replace(/^#!/, "//");
+  const text = readTextFile(file, LARGEST_SOURCE)
+    .replace(/\r\n?/g, "\n")
+    .replace(/[\u2028\u2029]/g, (separator) => `\\u${separator.charCodeAt(0).toString(16)}`)
+    .replace(/^#!/, "//");
   return /\.json$/i.test(file) ? `exports = ${text}` : text;
 }
 
@@ -58,7 +61,7 @@ export function appFiles(app: App): AppFiles {
     else if (names.has("onInit") && edits.original.match(/\bonInit\b/g)!.length === 1)
       throw new Refusal(`${app.board.name} never calls onInit; call it yourself`, names.get("onInit")!.start);
     const shared = id === entry ? new Set([...own, ...wanted]) : new Set(own);
-    for (const [name, declaration] of names) if (shared.has(name)) publish(name, declaration, edits);
+    for (const [name, declaration] of names) if (shared.has(name)) publish(name, declaration, program, edits);
     if (id === entry) unpublished = [...names.keys()].filter((name) => !shared.has(name));
   }
 

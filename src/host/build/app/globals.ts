@@ -44,13 +44,14 @@ export function expectedGlobals(program: Program): string[] {
 }
 
 /** Makes a top-level name a global as well. A variable is shared through accessors, so both sides see each change. */
-export function publish(name: string, declaration: AnyNode, edits: MagicString): void {
-  const copy = `;global.${name} = ${name};`;
+export function publish(name: string, declaration: AnyNode, program: Program, edits: MagicString): void {
+  const global = scopeOf("global", [program]) ? "globalThis" : "global";
+  const copy = `;${global}.${name} = ${name};`;
   if (declaration.type === "FunctionDeclaration" || declaration.type === "ImportDeclaration") edits.prepend(copy);
   else if (declaration.type !== "VariableDeclaration" || declaration.kind === "const")
     edits.appendLeft(declaration.end, copy);
   else {
     const accessors = `get: function () { return ${name}; }, set: function (${name}$) { ${name} = ${name}$; }`;
-    edits.prepend(`Object.defineProperty(global, "${name}", { ${accessors} });`);
+    edits.prepend(`Object.defineProperty(${global}, "${name}", { ${accessors} });`);
   }
 }

@@ -6,7 +6,7 @@ import { isOnBoard, notFound, type App } from "../drivers/find.js";
 import { isOptional, requiresIn, type Require } from "../drivers/requires.js";
 import { Refusal } from "../place.js";
 import { LOAD } from "./commonjs.js";
-import { eachNode, isFunction, literalText } from "./syntax.js";
+import { eachNode, isFunction, isGlobal, literalText } from "./syntax.js";
 
 /** The id of a module that the board has, in an `import`, is this and its name. */
 export const ON_BOARD = "\0board:";
@@ -71,11 +71,20 @@ async function linkRequire(site: Require, edits: MagicString, { app, isDriver, f
   return `import ${clause ?? `* as ${local}`} from ${JSON.stringify(found.file)};`;
 }
 
+function refuseHiddenLoad(node: AnyNode, above: AnyNode[], { app, isDriver }: Linking): void {
+  if (node.type === "ImportExpression")
+    throw new Refusal("a board runs one script, so import() cannot be used", node.start);
+  if (node.type === "MetaProperty")
+    throw new Refusal(`a board has no ${node.meta.name}.${node.property.name}`, node.start);
+  const parent = above.at(-1);
+  const isAlias = parent?.type === "VariableDeclarator" || parent?.type === "AssignmentExpression";
+  if (isAlias && !isDriver && !app.inStorage.length && isGlobal(node, "require", above))
+    throw new Refusal("the build cannot follow require under another name; call it directly", node.start);
+}
+
 /** Gives the imports that stand for the file's `require`s. They belong at its top, outside any wrapper. */
 export async function link(program: Program, edits: MagicString, linking: Linking): Promise<string> {
-  eachNode(program, ({ type, start }) => {
-    if (type === "ImportExpression") throw new Refusal("a board runs one script, so import() cannot be used", start);
-  });
+  eachNode(program, (node, above) => refuseHiddenLoad(node, above, linking));
   for (const node of program.body) if ("source" in node && node.source) await linkImport(node.source, edits, linking);
   let imports = "";
   for (const site of requiresIn(program)) imports += await linkRequire(site, edits, linking);

@@ -29,7 +29,7 @@ function textOf(bytes: Uint8Array, file: string): string {
   try {
     return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
   } catch (cause) {
-    throw new Error(`${file} is neither UTF-8 nor UTF-16 text`, { cause });
+    throw new Error(`${file} is neither UTF-8 nor UTF-16; if it is a driver, save it as UTF-8`, { cause });
   }
 }
 

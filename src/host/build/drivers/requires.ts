@@ -15,8 +15,11 @@ export function requiresIn(program: Program): Require[] {
   eachNode(program, (call, above) => {
     if (call.type !== "CallExpression" && call.type !== "NewExpression") return;
     const name = literalText(call.arguments[0]);
-    if (isGlobal(call.callee, "require", above)) found.push({ call, above, name });
-    if (memberName(call.callee) === "addCached") cached.add(name);
+    const { callee } = call;
+    const viaGlobal = callee.type === "MemberExpression" && isGlobal(callee.object, "global", above);
+    if (viaGlobal ? memberName(callee) === "require" : isGlobal(callee, "require", above))
+      found.push({ call, above, name });
+    if (name && memberName(callee) === "addCached") cached.add(name);
   });
   return found.filter(({ name }) => !cached.has(name));
 }
