@@ -19,8 +19,9 @@ const TYPED_ARRAY_TRAPS = new Script(`(function (typed, Real) {
 
 /** Node's `Number` has constants, such as EPSILON, that cannot be deleted. These copies can. */
 const PLAIN_NUMBER = new Script(`(function (Real) {
+  "use strict";
   Number = function (value) { return arguments.length ? Real(value) : 0; };
-  Object.getOwnPropertyNames(Real).forEach(function (name) { Number[name] = Real[name]; });
+  Object.getOwnPropertyNames(Real).forEach(function (name) { Reflect.set(Number, name, Real[name]); });
 })(Number)`);
 
 function clone(this: object): object {

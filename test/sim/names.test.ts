@@ -43,8 +43,11 @@ test.skipIf(!engineCommand("espruino"))("the real Linux interpreter has the same
   const ofNode = [Math, Object, Number, Array, Promise, Array.prototype, String.prototype, Object.prototype, console];
   const ofBoards = ESPRUINO_BOARDS.flatMap((name) => Object.values(namesOn(name)));
   const candidates = comparable([...ofNode.map(Object.getOwnPropertyNames), ...ofBoards].flat());
-  const expression = `[${objects.replaceAll(" ", ",")}].map(function(o){
-    return "${candidates.join(" ")}".split(" ").filter(function(name){return typeof o[name]=="function"}).join(" ")})`;
+  // Split all at once, the names would not fit in its memory.
+  const expression = `(function(names){return [${objects.replaceAll(" ", ",")}].map(function(o){
+    for(var found="",at=0,end;(end=names.indexOf(" ",at))>0;at=end+1)
+      if(typeof o[names.substring(at,end)]=="function")found+=names.substring(at,end+1);
+    return found})})("${candidates.join(" ")} ")`;
   const real = resultIn(await runScript("espruino", `print("RESULT "+JSON.stringify(${expression}))`));
   expect(valueOn(booted("LINUX"), expression)).toEqual(real);
 });

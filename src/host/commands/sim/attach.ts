@@ -1,4 +1,5 @@
-import { statSync } from "node:fs";
+import { realpathSync, statSync } from "node:fs";
+import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
 import { modelNamed } from "../../../../sim/parts/index.js";
 import type { Model } from "../../../../sim/parts/model.js";
@@ -13,7 +14,8 @@ let loads = 0;
 async function loadModel(file: string): Promise<Model> {
   if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new Error(`--attach: ${file} is not a file`);
   if (!/\.[cm]?js$/.test(file)) throw new Error(`--attach: ${file} must be JavaScript, named .js or .mjs`);
-  // Node keeps each module by its URL, and --watch needs the file as it is now.
+  // Node keeps each module, by its path or URL, and --watch needs the file as it is now.
+  delete createRequire(import.meta.url).cache[realpathSync(file)];
   const loaded = await import(`${pathToFileURL(file).href}?${loads++}`).catch((cause: unknown) => {
     throw new Error(`--attach: ${file}: ${messageOf(cause)}`, { cause });
   });
