@@ -33,12 +33,13 @@ export function moduleGlobals(context: Context, names: Names, storage: Storage):
   function load(name: string): unknown {
     const isBuiltIn = names.require.includes(name);
     if (isBuiltIn && names[name]) {
-      const module = builtIn[name]?.() ?? {};
+      const module = Object.assign(new sandbox.realm.Object(), builtIn[name]?.());
       conform(module, name, names[name]);
       return module;
     }
     const source = storage.read(name);
     if (source) return run(source);
+    if (name === "EspruinoWiFi") return load("Wifi");
     if (isBuiltIn) unmodelled(`The module ${name}`)();
     throw new Error(`Module ${name} not found`);
   }

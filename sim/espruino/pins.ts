@@ -9,6 +9,8 @@ const EDGES: Record<string, Edge> = { 1: "rising", "-1": "falling", 0: "both" };
 /** What an analog input reads with nothing on it. */
 const FLOATING = 0.5;
 
+type PinFunction = (pin: unknown, ...values: never[]) => unknown;
+
 interface WatchOptions {
   repeat?: boolean;
   edge?: number | string;
@@ -27,7 +29,11 @@ export function pinNamed(wiring: Wiring, pin: unknown): string {
   return name;
 }
 
-function pinFunctions({ sandbox, hardware, wiring }: Context) {
+function pinFunctions({
+  sandbox,
+  hardware,
+  wiring,
+}: Context): Record<string, PinFunction> & { digitalWrite(pin: unknown, value: unknown): void } {
   const { pins, sensors, note } = hardware;
   /** A mode that the program has set stays. Otherwise each call sets the one that it needs. */
   const modes = new Map<string, { mode: string; forced: boolean }>();
@@ -60,7 +66,7 @@ function pinFunctions({ sandbox, hardware, wiring }: Context) {
   }
 
   return {
-    pinMode(pin: unknown, mode = "auto", automatic = false): void {
+    pinMode(pin: unknown, mode: string = "auto", automatic: boolean = false): void {
       if (!MODES.split(" ").includes(mode)) throw new Error(`Unknown pin mode "${mode}"`);
       setMode(pinNamed(wiring, pin), mode === "auto" ? "input" : mode, mode !== "auto" && !automatic);
     },
@@ -144,14 +150,14 @@ export function pinGlobals(context: Context): { globals: Members; pins: Members 
   const { wiring } = context;
   const { toggle, ...functions } = pinFunctions(context);
   const { digitalRead, digitalWrite, digitalPulse, analogRead, analogWrite, pinMode, getPinMode } = functions;
-  const names = new Map<object, string>();
+  const names = new Map<unknown, string>();
 
   function Pin(pin: unknown): object {
     return pins[pinNamed(wiring, pin)];
   }
-  const methods: Record<string, (pin: object, ...values: never[]) => unknown> = {
-    toString: (pin: object) => names.get(pin),
-    valueOf: (pin: object) => wiring.pins.indexOf(names.get(pin)!),
+  const methods: Record<string, PinFunction> = {
+    toString: (pin: unknown) => names.get(pin),
+    valueOf: (pin: unknown) => wiring.pins.indexOf(names.get(pin)!),
     read: (pin) => !!digitalRead(pin),
     set: (pin) => digitalWrite(pin, 1),
     reset: (pin) => digitalWrite(pin, 0),

@@ -32,7 +32,7 @@ export function addQuirks({ sandbox, events, hardware }: Context): void {
   const { globals, realm } = sandbox;
   TYPED_ARRAY_TRAPS.runInContext(globals);
   PLAIN_NUMBER.runInContext(globals);
-  globals.Promise = promiseClass(sandbox);
+  globals.Promise = Object.setPrototypeOf(promiseClass(sandbox), Object.getPrototypeOf(realm.Object));
   for (const [name, value] of Object.entries({ ...events.methods, addListener: events.methods.on, clone }))
     Object.defineProperty(realm.Object.prototype, name, { value, writable: true, configurable: true });
   Object.assign(realm.Math, {

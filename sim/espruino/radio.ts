@@ -6,6 +6,9 @@ import { supplyVolts } from "./battery.js";
 const LONGEST_ADVERT = 31;
 const TX_POWERS = [-40, -30, -20, -16, -12, -8, -4, 0, 2, 3, 4, 5, 6, 7, 8];
 const SCAN_TIME = 2000;
+/** The address of the simulated central, and the HCI code for a connection that it ends. */
+const CENTRAL = "c0:53:53:00:00:fe random";
+const USER_ENDED = 0x13;
 
 export function radioObject(context: Context): Members {
   const { sandbox, hardware, events } = context;
@@ -52,6 +55,8 @@ export function radioObject(context: Context): Members {
   };
   bluetooth.isAwake = (): boolean => !asleep;
   bluetooth.onConnection = (connected): void =>
-    sandbox.interrupt(() => events.fire(NRF, connected ? "connect" : "disconnect"));
+    sandbox.interrupt(() =>
+      connected ? events.fire(NRF, "connect", CENTRAL) : events.fire(NRF, "disconnect", USER_ENDED),
+    );
   return NRF;
 }

@@ -7,7 +7,7 @@ import type { Storage } from "./storage.js";
 const CHUNK = 4096 - 32;
 const BLANK = "\xff";
 
-function storageFileClass(storage: Storage) {
+function storageFileClass(storage: Storage): new (name: string, mode: string) => object {
   return class StorageFile {
     #position = 0;
     readonly #name: string;

@@ -1,7 +1,7 @@
 // The members of `E` and `process`, and the globals, that deal with the chip and the interpreter.
 import { makeRepeatable } from "../repeatable.js";
 import { batteryPercent, supplyVolts } from "./battery.js";
-import { doingNothing, nothing, type Context, type Members } from "./context.js";
+import { doingNothing, type Context, type Members } from "./context.js";
 import { toBytes } from "./data.js";
 
 const VERSION = "2v29";
@@ -28,6 +28,18 @@ function watchdog({ sandbox, hardware }: Context): Members {
       kickWatchdog();
     },
   };
+}
+
+/** Makes dates read in the board's zone, which is UTC until the result is called, and not in this computer's. */
+function timeZoneSetter({ sandbox: { realm } }: Context): (hours: number) => void {
+  let zone = 0;
+  for (const field of ["FullYear", "Month", "Date", "Day", "Hours", "Minutes"] as const) {
+    realm.Date.prototype[`get${field}`] = function (this: Date): number {
+      return new Date(this.getTime() + zone * 3600_000)[`getUTC${field}`]();
+    };
+  }
+  realm.Date.prototype.getTimezoneOffset = (): number => 0 - zone * 60;
+  return (hours) => void (zone = hours);
 }
 
 export function systemGlobals(context: Context, modules: string[]): { globals: Members; E: Members } {
@@ -78,8 +90,7 @@ export function systemGlobals(context: Context, modules: string[]): { globals: M
       getFlags: () => ({ ...flags }),
       setFlags: (more: object) => void Object.assign(flags, more),
       reboot: () => hardware.restart(true),
-      // The clock shows UTC whatever the zone.
-      setTimeZone: nothing,
+      setTimeZone: timeZoneSetter(context),
     },
   };
 }

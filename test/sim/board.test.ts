@@ -131,6 +131,7 @@ test.skipIf(!engineCommand("espruino"))(
     see(S.readJSON("a.json"),S.readJSON("b.json"),S.readJSON("c",true),S.readJSON("none"),S.list(/json$/).sort());
     var f=S.open("log","w");f.write("one\\n");S.open("log","a").write("two\\nend");f=S.open("log","r");
     see(f.getLength(),f.readLine(),f.read(2),f.readLine(),f.readLine(),f.readLine());
+    E.setTimeZone(-5.5);var day=new Date(0);see(day.getDate(),day.getHours(),day.getMinutes(),day.getTimezoneOffset());
     Modules.addCached("m","exports.v=4");see(require("m").v);
     try{clearWatch(99)}catch(e){see(e instanceof Error,e.message)}
     function Thing(){}var thing=new Thing();thing.on("x",function(a){see("heard",a)});thing.emit("x",1);see("emitted");

@@ -17,7 +17,8 @@ async function loadModel(file: string): Promise<Model> {
   // Node keeps each module, by its path or URL, and --watch needs the file as it is now.
   delete createRequire(import.meta.url).cache[realpathSync(file)];
   const loaded = await import(`${pathToFileURL(file).href}?${loads++}`).catch((cause: unknown) => {
-    throw new Error(`--attach: ${file}: ${messageOf(cause)}`, { cause });
+    const hint = cause instanceof SyntaxError ? "; a model is JavaScript, saved as UTF-8" : "";
+    throw new Error(`--attach: ${file}: ${messageOf(cause)}${hint}`, { cause });
   });
   if (typeof loaded.default !== "function")
     throw new Error(`--attach: ${file} must have a function as its default export; see docs/simulator.md`);
