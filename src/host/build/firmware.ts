@@ -6,6 +6,7 @@ import { compileAvr } from "../avr/compile.js";
 import { findBoard } from "../boards.js";
 import { ownModule } from "../package.js";
 import { chooseTarget, chooseTransport, type Choices } from "./choose.js";
+import { withNotes } from "./notes.js";
 import { checkRoom } from "./room.js";
 import type { Target } from "./target.js";
 
@@ -72,5 +73,6 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
   const files = tableFiles(target);
   const size = Object.values(files).reduce((sum, file) => sum + file.length, code.length);
   const locks_ = board.runtime === "espruino" && !options.openConsole;
-  return checkRoom({ board, transport, backend: target.backend, code, files, needs, size, locks_, places_: places });
+  const firmware = checkRoom({ board, transport, backend: target.backend, code, files, needs, size });
+  return withNotes(firmware, { locks_, places_: places });
 }

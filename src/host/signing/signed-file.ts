@@ -2,6 +2,7 @@
 import { createPublicKey, type KeyObject } from "node:crypto";
 import type { Firmware } from "../../hal/profile.js";
 import { findBoard } from "../boards.js";
+import { withNotes } from "../build/notes.js";
 import { checkRoom } from "../build/room.js";
 import { decodeText, readSmallFile } from "../input/text.js";
 import { algorithmsFor, signBytes, verifyBytes, type Algorithm } from "./algorithms.js";
@@ -78,7 +79,7 @@ function firmwareIn({ firmware }: Statement, path: string): Firmware {
   }
   const files = mapValues(firmware.files, (file) => new Uint8Array(Buffer.from(file, "base64")));
   const locks_ = board.runtime === "espruino" && forcesConsole(code);
-  return checkRoom({ board, transport, backend, code, files, needs, size, locks_ });
+  return withNotes(checkRoom({ board, transport, backend, code, files, needs, size }), { locks_ });
 }
 
 /** Checks the signature and, given `trusted`, that the signer is one of those. `path` is for messages. */
