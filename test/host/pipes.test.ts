@@ -9,7 +9,7 @@ describe.skipIf(NO_LIMITS)("a pipe or a device", () => {
   test.for([
     ["decode --key-file <(yes)", "limit of 16384 bytes"],
     ["decode --keyring /dev/zero", "limit of 67108864 bytes"],
-    ["send shed --file <(yes) --tcp 127.0.0.1:1", "limit of 1024 bytes"],
+    ["send shed --file <(yes) --serial no-such-port", "limit of 1024 bytes"],
     ["keys import /dev/zero", "limit of 134217728 bytes"],
     ["keys export porch --recipient /dev/urandom", "limit of 65536 bytes"],
     ["keys signer new.pem --passphrase-file <(yes)", "limit of 65536 bytes"],
