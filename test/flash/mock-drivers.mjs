@@ -14,7 +14,7 @@ let typed = "";
 const fromBoard = emitter({ uuid: uuid(3), subscribe: (done) => setTimeout(done) });
 function write(bytes, _, done) {
   typed += bytes;
-  const [, start] = /"@"\+(\d+)\+"=".*";"\);/.exec(typed) ?? [];
+  const [, start] = /ssAt=(\d+),[^]*else ssEnd\(\);/.exec(typed) ?? [];
   const answer = start && !MOCK_SILENT ? `@${start}=0,0;\r\n>` : "\r\n>";
   if (bytes.includes(10)) setTimeout(() => fromBoard.emit("data", Buffer.from(answer)));
   setTimeout(done);

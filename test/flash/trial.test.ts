@@ -62,6 +62,10 @@ const FAILING = {
     `startLink({ ${READ}, stream: { onData() {}, write() {\nthrow new Error("no modem"); } } });`,
     /Error: no modem\n.*app\.ts:3\n/,
   ],
+  "a fault in one string, as older signed firmware logs it": [
+    'startBeacon({}); console.log("sensorseal: " + new Error("self-test"));',
+    /trial: Error: self-test \(its AES gave a wrong answer/,
+  ],
   "a rejection": [`startBeacon({ read: () => ${LATER('refuse(new Error("bad CRC"))')} });`, /Error: bad CRC/],
   "a promise that is never kept": [
     "startBeacon({ read: () => new Promise((keep) => (global.keep = keep)) });",
