@@ -57,14 +57,21 @@ export function startBeacon(options: BeaconOptions, dispersal?: Dispersal): Beac
 
   function prepare(): Build {
     if (build) return build;
-    const store = createStore();
+    // Were these folded in, the closures that they make would keep every variable of this function alive.
+    const store = /*#__NOINLINE__*/ createStore();
     checkSealer();
     const key =
       lastKey(store.read(ADVERT_KEY_FILE), ADVERT_KEY_SLOT) || fail("no-key", "the board has no key; flash it");
     const info = VERSION_2 | ENCRYPTED | (options.read ? 0 : ON_EVENTS);
     return (build = dispersal
       ? radio!.builder_(key, info, store, options.name)
-      : advertBuilder(createSealer(key), radioAddress(), info, createCounter(store), options.name));
+      : /*#__NOINLINE__*/ advertBuilder(
+          createSealer(key),
+          radioAddress(),
+          info,
+          /*#__NOINLINE__*/ createCounter(store),
+          options.name,
+        ));
   }
 
   function send(objects: BthomeObject[]): void {

@@ -38,8 +38,10 @@ describe("the check for what Espruino would misread", () => {
 
 test.for([
   ["f();function f(){g();function g(){}}", "function f(){function g(){}g();}f();"],
-  ['function f(){"ram";x=1;var x}', 'function f(){"ram";var x;x=1;var x}'],
-  ["function f(){x=1}f();var x", "var x;function f(){x=1}f();var x"],
+  ['function f(){"ram";x=1;var x}', 'function f(){"ram";var x;x=1;}'],
+  ["function f(){function g(){x=1}return g;var x}", "function f(){var x;function g(){x=1}return g;}"],
+  ["x=1;var x,y=2", "var x;x=1;var x,y=2"],
+  ["function f(){x=1}f();var x", "var x;function f(){x=1}f();"],
   ["f(function(){if(x){return}return})", "f(function(){if(x){return}return;})"],
   ["!function(a){}(f()),function(a){}(function(){f()})", "!function(a){}.call(0,f()),function(a){}(function(){f()})"],
   ["function f(){x=1}var x;f()", "function f(){x=1}var x;f()"],

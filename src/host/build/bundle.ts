@@ -3,10 +3,11 @@ import { minify } from "terser";
 import { checkForEspruino } from "./espruino-check.js";
 import { mendForEspruino } from "./espruino-mend.js";
 import { joinModules, type Graph } from "./graph.js";
+import { endInlining, prepareInlining } from "./inlining.js";
 import { lowerTemplates, lowerToEs5, replaceHelpers } from "./lower.js";
 import { isRequired, Refusal } from "./place.js";
 import { aliasByteArray, internalNames } from "./shrink.js";
-import { addMap, applyEdits, originOf, placeOf, type Trail } from "./trail.js";
+import { addMap, applyEdits, locator, originOf, placeOf, type Trail } from "./trail.js";
 
 export interface BundleOptions {
   /** The entry file, TypeScript or JavaScript. */
@@ -33,8 +34,11 @@ export async function finish(graph: Graph, kind: BundleOptions["kind"], espruino
     code = lowerToEs5(code, trail);
     code = replaceHelpers(code, trail);
     code = aliasByteArray(code, trail);
+    const locate = locator(trail, code);
+    code = prepareInlining(code, trail, (offset) => !placeOf(locate(offset)));
     if (kind === "program") code = applyEdits(new MagicString(code).prepend("(function(){").append("\n})()"), trail);
     code = await shrink(code, internalNames(graph.ownCode, graph.userCode, code), trail);
+    code = endInlining(code, trail);
     if (!espruino) return code;
     code = mendForEspruino(code, trail);
     checkForEspruino(code, (offset) => isRequired(originOf(trail, code, offset)?.id));
@@ -50,9 +54,8 @@ async function shrink(code: string, names: Map<string, string>, trail: Trail): P
   const result = await minify(code, {
     ecma: 5,
     toplevel: true,
-    // Inlining more would move a function's variables to an outer scope, and keep them in RAM. Espruino needs "ram" and
-    // "jit" kept. It hoists nothing, which is mended afterwards.
-    compress: { passes: 3, inline: 1, hoist_funs: true, directives: false, keep_fargs: false },
+    // Espruino needs "ram" and "jit" kept. It hoists nothing, which is mended afterwards.
+    compress: { passes: 3, hoist_funs: true, directives: false, keep_fargs: false },
     mangle: { reserved: ["of", "E"], properties: { regex: new RegExp(`^(${[...names.keys()].join("|")})$`) } },
     nameCache: { props: { props: Object.fromEntries([...names].map(([name, short]) => [`$${name}`, short])) } },
     format: { ascii_only: true, comments: false, wrap_func_args: false },

@@ -74,16 +74,27 @@ function mendLeakingCall(node: AnyNode, code: string, edits: MagicString): void 
   edits.update(open, open + 1, `.call(${/\bthis\b/.test(code.slice(callee.start, callee.end)) ? "void 0" : 0},`);
 }
 
+/** Declares these names at the top, and with them those of any late bare `var`, which may even follow a `return`. */
+function hoistVariables(scope: AnyNode, names: Set<string>, edits: MagicString): void {
+  const statements = statementsOf(scope);
+  const firstCode = statements.findIndex((statement) => !isFunction(statement));
+  for (const statement of statements.slice(firstCode + 1)) {
+    if (statement.type !== "VariableDeclaration" || statement.declarations.some(({ init }) => init)) continue;
+    for (const { id } of statement.declarations) names.add((id as Identifier).name);
+    edits.remove(statement.start, statement.end);
+  }
+  if (names.size) edits.appendLeft(statements[0].start, `var ${[...names].join()};`);
+}
+
 /** Takes minified ES5. Function declarations go to the top of their scope, and so do variables that need to. */
 export function mendForEspruino(code: string, trail?: Trail): string {
   const program = parse(code, { ecmaVersion: "latest" });
   const edits = new MagicString(code);
   hoistFunctions(program, edits);
   if (edits.hasChanged()) return mendForEspruino(applyEdits(edits, trail), trail);
-  for (const [scope, names] of earlyVariables(program)) {
-    edits.appendLeft(statementsOf(scope)[0].start, `var ${[...names].join()};`);
-  }
+  const early = earlyVariables(program);
   full(program, (node) => {
+    if (isScope(node as AnyNode)) hoistVariables(node as AnyNode, early.get(node as AnyNode) ?? new Set(), edits);
     if (endsInBareReturn(node as AnyNode, code)) edits.appendLeft(node.end - 1, ";");
     mendLeakingCall(node as AnyNode, code, edits);
   });

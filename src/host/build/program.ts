@@ -8,8 +8,8 @@ import { finish } from "./bundle.js";
 import type { BuildOptions } from "./firmware.js";
 import { joinModules, type Graph } from "./graph.js";
 import { placeName } from "./place.js";
-import { from, prologue, targetModules, type Target } from "./target.js";
-import { applyEdits, placesOf } from "./trail.js";
+import { from, measuresBattery, prologue, targetModules, type Target } from "./target.js";
+import { applyEdits, originOf, placeOf, placesOf } from "./trail.js";
 
 export interface Program {
   code: string;
@@ -34,6 +34,12 @@ function guarded(graph: Graph): Graph {
   return { ...graph, code: applyEdits(edits, graph.trail) };
 }
 
+/** Where the user's code first calls a function of this name. */
+function placeOfCall({ code, trail }: Graph, name: string): string | undefined {
+  const calls = [...code.matchAll(new RegExp(`\\b${name}\\b`, "g"))];
+  return calls.map(({ index }) => placeOf(originOf(trail, code, index))).find(Boolean);
+}
+
 function importing(...files: string[]): string {
   return files.map((file) => `import ${JSON.stringify(file)};`).join("");
 }
@@ -50,7 +56,14 @@ export async function bundleProgram(file: string, target: Target, options: Build
     bindKey: alone.uses("src/transport/key-file", "ADVERT_KEY_FILE"),
     linkKeys: alone.uses("src/transport/key-file", "LINK_KEY_FILE"),
   };
-  const first = prologue(target, needs, options.openConsole);
+  if (alone.uses("src/hal/battery", "batteryLevel") && !measuresBattery(target.board)) {
+    throw new Error(
+      `${placeOfCall(alone, "batteryLevel") ?? placeName(file, 1)}: ${target.board.title} cannot measure its battery, so it has no batteryLevel`,
+    );
+  }
+  // An app that wires up a link of its own has no stream that the prologue could report on.
+  const starts = { beacon: needs.bindKey, link: alone.uses("firmware/link", "startLink") };
+  const first = prologue(target, starts, options.openConsole);
   const replace = {
     ...modules,
     [ENTRY]: importing(ownModule(PROLOGUE), GUARD, file),

@@ -1,5 +1,5 @@
 // The source of firmware/target/, written anew for each board.
-import type { Backend, BoardProfile, Firmware, Transport } from "../../hal/profile.js";
+import type { Backend, BoardProfile, Transport } from "../../hal/profile.js";
 import { ownModule } from "../package.js";
 
 export interface Target {
@@ -26,11 +26,11 @@ function runtime({ board, transport }: Target): string {
 }
 
 /** What a program does before anything that could throw: it locks the console, and sees that errors are reported. */
-export function prologue({ board }: Target, needs: Firmware["needs"], openConsole?: boolean): string {
+export function prologue({ board }: Target, starts: { beacon: boolean; link: boolean }, openConsole?: boolean): string {
   const espruino = board.runtime === "espruino";
-  const reporter = needs.bindKey
+  const reporter = starts.beacon
     ? `import { advertiseFault as report } ${from("firmware/beacon")}`
-    : needs.linkKeys && `import { reportUncaught as report } ${from("firmware/link")}`;
+    : starts.link && `import { reportUncaught as report } ${from("firmware/link")}`;
   return [
     `import * as hal ${from(`src/hal/${board.runtime}`)}`,
     espruino && !openConsole && `hal.forceConsole(${JSON.stringify(board.console)});`,
@@ -53,11 +53,8 @@ export function targetModules(target: Target): Record<string, string> {
   const backend = target.backend === "builtin" ? `builtin-${target.board.builtin}` : target.backend;
   return {
     [ownModule("firmware/target/backend")]: `export * ${from(`firmware/backends/${backend}`)}`,
-    [ownModule("firmware/target/runtime")]: runtime(target),
-    ...(!measuresBattery(target.board) && {
-      [ownModule("src/hal/battery")]:
-        "export const MEASURES_BATTERY = false; export function batteryLevel() { return NaN; }",
-    }),
+    [ownModule("firmware/target/runtime")]: `${runtime(target)}
+      export const MEASURES_BATTERY = ${measuresBattery(target.board)};`,
     ...(target.tables === "flash" && {
       [ownModule("firmware/target/tables")]: `export { flashTables as tables } ${from("src/hal/espruino")}`,
     }),

@@ -28,10 +28,17 @@ function trace(trail: Trail, line: number, column: number): { id: string; line: 
   return { id, line: line + 1 };
 }
 
-/** The module and line that an offset in the last pass's output came from. */
+/** Gives a function from an offset in the last pass's output to the module and line that it came from. */
+export function locator(trail: Trail, code: string): (offset: number) => ReturnType<typeof trace> {
+  const starts = [0, ...[...code.matchAll(/\r\n?|\n/g)].map((end) => end.index + end[0].length)];
+  return (offset) => {
+    const line = starts.findLastIndex((start) => start <= offset);
+    return trace(trail, line, offset - starts[line]);
+  };
+}
+
 export function originOf(trail: Trail, code: string, offset: number): ReturnType<typeof trace> {
-  const lines = code.slice(0, offset).split(/\r\n?|\n/);
-  return trace(trail, lines.length - 1, lines.at(-1)!.length);
+  return locator(trail, code)(offset);
 }
 
 /** The user's "file:line", or "" for the library's code. */

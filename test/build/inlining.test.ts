@@ -1,0 +1,17 @@
+import { expect, test } from "vitest";
+import { buildFirmware } from "../../src/host/index.js";
+import { buildApp, CLIMATE_APP } from "../support/firmware.js";
+
+test("a user's function keeps its variables to itself, so that they are freed", async () => {
+  const { code } = await buildApp(`function once() { const big = new Int16Array(500); return print(big, big); }
+    print(once()); ${CLIMATE_APP}`);
+  expect(code).toMatch(/function\(\)\{var (\w+)=new Int16Array\(500\);return print\(\1,\1\)\}/);
+  expect(code).not.toContain("whole");
+});
+
+test("batteryLevel is refused by line where the board cannot measure it, and left out of the ready beacon", async () => {
+  const app = 'import { batteryLevel } from "sensorseal/hal";\n\nprint(batteryLevel());';
+  for (const board of ["JOLTJS", "RP2040_PICO", "KALUMA_PICO"])
+    await expect(buildApp(app, { board })).rejects.toThrow(/app.ts:3: .* cannot measure its battery/);
+  expect((await buildFirmware({ board: "JOLTJS" })).code).not.toContain("getBattery");
+});
