@@ -1,6 +1,6 @@
 import { advertise, radioAddress } from "../src/hal/espruino.js";
 import type { Store } from "../src/hal/interfaces.js";
-import { systemClock } from "../src/hal/timers.js";
+import { later } from "../src/hal/timers.js";
 import { advertBuilder } from "../src/transport/bthome/advert.js";
 import { createCounter } from "../src/transport/counter.js";
 import { burstBuilder } from "../src/transport/dispersal/adverts.js";
@@ -26,7 +26,7 @@ export interface DispersingRadio {
 }
 
 function dispersingRadio(report: (error: unknown) => void, spare?: number): DispersingRadio {
-  const schedule = createSchedule(advertise, systemClock, (task) => {
+  const schedule = createSchedule(advertise, later, (task) => {
     try {
       task();
     } catch (error) {

@@ -45,7 +45,7 @@ export function createEspruino(hardware: Hardware): Runtime {
       const events = createEvents(sandbox);
       addGlobals({ sandbox, hardware, events, wiring }, storage);
       catchUncaught(sandbox, events);
-      return () => sandbox.enter(() => boot(sandbox, events, storage.read(BOOT_FILE)));
+      return () => sandbox.enter(() => boot(sandbox, events, storage.read(".bootrst") ?? storage.read(BOOT_FILE)));
     },
     findPin: (pin) => findPin(wiring, pin),
     bootCode: () => storage.read(BOOT_FILE),

@@ -67,7 +67,7 @@ export function syncFolder(folder: string): void {
 
 function ignore(): void {}
 
-/** Makes a write past the limit on file size fail like any other. proper-lockfile would let its signal kill us. */
+/** Makes a write past the limit on file size fail like any other. A library's own handler could let its signal kill us. */
 export function surviveSizeLimit(): void {
   if (!process.listeners("SIGXFSZ").includes(ignore)) process.on("SIGXFSZ", ignore);
 }
@@ -92,10 +92,10 @@ export function writeNew(path: string, content: Content, mode = 0o600): void {
 }
 
 /**
- * Replaces a file whole or not at all, readable by its owner alone, and waits for the disk. `check` runs at the last
+ * Replaces a file whole or not at all, by default for its owner alone, and waits for the disk. `check` runs at the last
  * moment, and throws to leave the file as it is.
  */
-export function writeAtomically(path: string, content: Content, check?: () => void): void {
+export function writeAtomically(path: string, content: Content, check?: () => void, mode?: number): void {
   const file = target(path);
   if (statSync(file, { throwIfNoEntry: false })?.isFile() === false) {
     throw new Error(`cannot write ${path}: it is not a plain file`);
@@ -103,7 +103,7 @@ export function writeAtomically(path: string, content: Content, check?: () => vo
   const draft = `${file}.${process.pid}.draft`;
   try {
     rmSync(draft, { force: true });
-    writeNew(draft, content);
+    writeNew(draft, content, mode);
     check?.();
     renameSync(draft, file);
   } catch (error) {
@@ -111,6 +111,13 @@ export function writeAtomically(path: string, content: Content, check?: () => vo
     throw fileError(`write ${path}`, error);
   }
   syncFolder(dirname(file));
+}
+
+/** For a file that holds no secret. What is no plain file, such as /dev/stdout, is written in place. */
+export function writeWhole(path: string, content: string | Uint8Array): void {
+  if (/^\/(dev|proc)\//.test(resolve(path)) || statSync(path, { throwIfNoEntry: false })?.isFIFO())
+    writeFileSync(path, content);
+  else writeAtomically(path, content, undefined, 0o666);
 }
 
 /** Parses one of our JSON formats. Errors never quote the text, which may hold keys. */

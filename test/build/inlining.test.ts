@@ -15,3 +15,10 @@ test("batteryLevel is refused by line where the board cannot measure it, and lef
     await expect(buildApp(app, { board })).rejects.toThrow(/app.ts:3: .* cannot measure its battery/);
   expect((await buildFirmware({ board: "JOLTJS" })).code).not.toContain("getBattery");
 });
+
+test("a loop that only waits is kept", async () => {
+  const { code } = await buildApp(`function wait() { for (let i = 0; i < 12345; i++); }
+    print(1); wait(); let spins = 0; do spins++; while (spins < 54321); print(2);`);
+  expect(code).toMatch(/print\(1\).*<12345.*<54321.*print\(2\)/);
+  expect(code).not.toContain("loop");
+});

@@ -19,7 +19,8 @@ describe("what an app needs", () => {
     ["unused code", `import { startLink } from "sensorseal/firmware"; () => startLink({});${CLIMATE_APP}`, true, false],
   ])("%s", async ([, source, bindKey, linkKeys]) => {
     expect((await buildApp(source)).needs).toEqual({ bindKey, linkKeys });
-    expect(vi.mocked(prologue).mock.lastCall[1]).toEqual({ bindKey, linkKeys });
+    const link = source.includes("startLink") && linkKeys;
+    expect(vi.mocked(prologue).mock.lastCall[1]).toEqual({ beacon: bindKey, link });
   });
 });
 

@@ -112,7 +112,11 @@ test("whenever they come, messages go out whole, in order and spaced, and so doe
       const clock = createClock();
       const [aired, times, expected] = [[], [], []];
       const advertise = (advert) => void (aired.push(String(advert)), times.push(clock.now));
-      const schedule = createSchedule(advertise, clock, (task) => task());
+      const schedule = createSchedule(
+        advertise,
+        (task, delay) => clock.after(delay, task),
+        (task) => task(),
+      );
       events.forEach(([count, wait], id) => {
         clock.advance(wait);
         if (!count) return schedule.add_(Uint8Array.of(id));

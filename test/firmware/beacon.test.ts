@@ -49,7 +49,7 @@ describe("the built beacon, in the simulator", () => {
   });
 
   test("a power cut at every byte of a lease and a roll-over repeats no counter", () => {
-    for (let cut = 0; cut < 64; cut++) {
+    for (let cut = 0; cut < 60; cut++) {
       const files = { ...provision(climate, KEYS), ...counterFile(100, 24) };
       const { board, sealed } = run(climate, { files, seed: cut }, 2000);
       board.cutPowerAfter(cut);

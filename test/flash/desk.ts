@@ -30,12 +30,8 @@ export function blankBoard(name = "PUCKJS", options = {}) {
 /** Turns a board off and on, and lets it run for a second. */
 export function reboot(board, { button = false } = {}) {
   board.powerOff();
-  // The simulator knows no .bootrst. Ours is a comment, and Espruino boots it in place of the program.
-  board.powerOnWithButton();
-  if (!button && board.powered && (board.kaluma || storage(board, 'read(".bootrst")') === undefined)) {
-    board.powerOff();
-    board.powerOn();
-  }
+  if (button) board.powerOnWithButton();
+  else board.powerOn();
   board.clock.advance(1000);
 }
 

@@ -150,7 +150,7 @@ describe("sim", () => {
     const start = 'import { bthome, startBeacon } from "sensorseal/firmware";';
     const cwd = scratch({
       "button.ts": `${start} const beacon = startBeacon({});
-        setWatch(() => { LED1.set(); console.log("pressed"); beacon.send([bthome.illuminance(Puck.light())]); }, BTN);`,
+        setWatch(() => { LED1.set(); console.log("pressed"); beacon.send([bthome.illuminance(Puck.light())]); }, BTN, { repeat: true });`,
       "long.ts": `${start} startBeacon({ read: () => [bthome.raw(new Uint8Array(17))] });`,
       "idle.ts": "print(1);",
     });

@@ -1,5 +1,6 @@
 import MagicString from "magic-string";
 import { minify } from "terser";
+import { KEEP_LOOP } from "./app/loops.js";
 import { checkForEspruino } from "./espruino-check.js";
 import { mendForEspruino } from "./espruino-mend.js";
 import { joinModules, type Graph } from "./graph.js";
@@ -55,7 +56,7 @@ async function shrink(code: string, names: Map<string, string>, trail: Trail): P
     ecma: 5,
     toplevel: true,
     // Espruino needs "ram" and "jit" kept. It hoists nothing, which is mended afterwards.
-    compress: { passes: 3, hoist_funs: true, directives: false, keep_fargs: false },
+    compress: { passes: 3, hoist_funs: true, directives: false, keep_fargs: false, pure_funcs: [KEEP_LOOP] },
     mangle: { reserved: ["of", "E"], properties: { regex: new RegExp(`^(${[...names.keys()].join("|")})$`) } },
     nameCache: { props: { props: Object.fromEntries([...names].map(([name, short]) => [`$${name}`, short])) } },
     format: { ascii_only: true, comments: false, wrap_func_args: false },

@@ -1,9 +1,9 @@
 import { Option, type Command } from "commander";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { buildFirmware, type BuildOptions } from "../build/firmware.js";
 import { UsageError } from "../errors.js";
-import { isSameFile } from "../files.js";
+import { isSameFile, writeWhole } from "../files.js";
 import { progress, say } from "../output/terminal.js";
 import { ALGORITHMS, type Algorithm } from "../signing/algorithms.js";
 import { readPassphrase } from "../signing/passphrase.js";
@@ -48,8 +48,8 @@ async function build(app: string | undefined, flags: Flags): Promise<void> {
   // Only now are all the names known, and the folders that they pass through made.
   for (const path of [out, ...Object.keys(files).map((file) => join(dirname(out), file))])
     refuseInputs(path, app, flags);
-  writeFileSync(out, content);
-  for (const [file, bytes] of Object.entries(files)) writeFileSync(join(dirname(out), file), bytes);
+  writeWhole(out, content);
+  for (const [file, bytes] of Object.entries(files)) writeWhole(join(dirname(out), file), bytes);
   const signed = key ? `, signed by ${fingerprint(key)}` : "";
   say(`${firmwareSummary(firmware)}\nWrote ${[out, ...Object.keys(files)].join(" and ")}${signed}`);
 }

@@ -38,7 +38,7 @@ function signedFirmware(app: string | undefined, flags: Flags): Firmware | undef
     if (trusted) throw new Error(`${app ?? "the ready firmware"} is not signed; make a signed file with: build --sign`);
     return undefined;
   }
-  if (flags.transport || flags.backend || flags.tables || flags.openConsole) {
+  if (flags.transport || flags.backend || flags.tables || flags.openConsole || flags.inStorage) {
     throw new UsageError("a signed file is built already, so it takes no build options");
   }
   const { firmware, signer } = readSignedFirmware(app, trusted);

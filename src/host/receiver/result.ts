@@ -43,6 +43,8 @@ const FAULTS = new Map([
   ["no-key", "it has no key; flash it"],
   ["counter-lost", "its counter is gone, so it will not send under this key; flash it with a new key"],
   ["counter-spent", "it has used every counter value; flash it with a new key"],
+  ["counter-full", "its counter is waiting for a good supply; if this lasts over 10 seconds, change the battery"],
+  ["no-answer", "the promise from `read` did not settle before the next reading; check the sensor"],
   ["flash", "its flash did not keep a write; check the battery"],
   ["self-test", "its AES gave a wrong answer; flash it again"],
   ["no-tables", "its tables file is missing; flash it again"],

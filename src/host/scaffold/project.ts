@@ -1,7 +1,8 @@
 // Starts a project in a folder, and changes nothing that the user has written there.
-import { existsSync, lstatSync, mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, lstatSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { BoardProfile } from "../../hal/profile.js";
+import { writeWhole } from "../files.js";
 import { readTextFile } from "../input/text.js";
 import { packageRoot } from "../package.js";
 import { json, scripts, sourceFiles } from "./templates.js";
@@ -83,6 +84,6 @@ export function createProject(folder: string, board: BoardProfile): Project {
   if (!exists(".gitignore")) files[".gitignore"] = "node_modules/\nbuild/\n";
 
   mkdirSync(folder, { recursive: true });
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  for (const [name, content] of Object.entries(files)) writeWhole(join(folder, name), content);
   return { device, written: Object.keys(files), keptScripts };
 }

@@ -1,6 +1,5 @@
 // Gives each advert its time on air.
 import { fail } from "../../aes/checks.js";
-import type { Clock } from "../../hal/interfaces.js";
 
 /** Milliseconds. The radio repeats once a second and adds up to 10 ms at random, so this holds at least one repeat. */
 export const DWELL = 1100;
@@ -28,7 +27,7 @@ export function burstOf(advert: Uint8Array): Burst {
 /** Messages go out whole and in order, since a receiver refuses one that a later counter has overtaken. */
 export function createSchedule(
   advertise: (advert: Uint8Array) => void,
-  clock: Clock,
+  later: (task: () => void, milliseconds: number) => void,
   guard: (task: () => void) => void,
 ): Schedule {
   const queue: Burst[] = [];
@@ -46,7 +45,7 @@ export function createSchedule(
       if (queue.shift() == notice) notice = undefined;
     }
     guard(() => advertise(burst.advert_(index)));
-    clock.after(DWELL, step);
+    later(step, DWELL);
   }
 
   return {

@@ -30,7 +30,6 @@ export interface BoardLinkOptions {
  */
 export function createBoardLink(options: BoardLinkOptions): Link {
   const store = options.store;
-  const nextCounter = createCounter(store);
 
   function loadKeys(): Keys {
     const body =
@@ -52,6 +51,8 @@ export function createBoardLink(options: BoardLinkOptions): Link {
   }
 
   let keys = loadKeys();
+  // Only now, so that a board with no key spends no lease each time that it tries.
+  const nextCounter = createCounter(store);
   // Every ticket from before this boot is below this counter, so no recorded command can pass.
   let lastTicket = nextCounter();
   let inFlight = 0;

@@ -16,6 +16,7 @@ import { namesInCodeStrings, timersToFunctions, usesEval } from "./code-strings.
 import { facade, isCommonJs, LOAD, provideExports, wrap } from "./commonjs.js";
 import { expectedGlobals, globalMembers, publish, topLevelNames } from "./globals.js";
 import { link, ON_BOARD, type Found } from "./imports.js";
+import { keepLoops } from "./loops.js";
 import { hasByteStrings, keepSloppyMeaning, textAsBytes } from "./sloppy.js";
 import { hasModuleSyntax, parseFile } from "./syntax.js";
 
@@ -94,6 +95,7 @@ export function appFiles(app: App): AppFiles {
       await pass(keepSloppyMeaning);
       if (isDriver && hasByteStrings(app.board)) await pass(textAsBytes);
       await pass((program, edits) => shareNames(program, edits, id));
+      await pass(keepLoops);
       await pass(async (program, edits) => {
         keepsAll = usesEval(program);
         const imports = await link(program, edits, {

@@ -26,7 +26,8 @@ const KALUMA = `adc at button events flash fs gpio graphics http i2c led net pat
 const ALSO_FILES = ["AT", "EspruinoWiFi", "graphical_menu", "Layout", "locale"];
 
 export function builtInModules({ name, runtime }: Pick<BoardProfile, "name" | "runtime">): string[] {
-  return (runtime === "kaluma" ? KALUMA : `${CORE} ${BY_BOARD[name] ?? ""}`).trim().split(/\s+/);
+  const modules = (runtime === "kaluma" ? KALUMA : `${CORE} ${BY_BOARD[name] ?? ""}`).trim().split(/\s+/);
+  return name === "BANGLEJS" ? modules.filter((module) => module !== "timer") : modules;
 }
 
 /** Whether this is part of some Espruino firmware, and cannot be had as a file. */
