@@ -2,7 +2,7 @@
 import typescript from "@rollup/plugin-typescript";
 import { readdirSync } from "node:fs";
 
-const input = ["src", "firmware", "sim"].flatMap((folder) =>
+const input = ["src", "firmware", "sim", "host"].flatMap((folder) =>
   readdirSync(folder, { recursive: true })
     .filter((file) => file.endsWith(".ts") && !file.endsWith(".d.ts"))
     .map((file) => `${folder}/${file}`),

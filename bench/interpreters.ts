@@ -6,7 +6,7 @@ import { createRequire } from "node:module";
 import { rollup } from "rollup";
 import { minify } from "terser";
 import { engineCommand, runScript, type Engine } from "../sim/engines.js";
-import { buildModule } from "../src/host/build/modules.js";
+import { buildModule } from "../host/toolchain/bundler/modules.js";
 import { report, verdict } from "./report.js";
 
 interface Contender {

@@ -3,12 +3,12 @@ import { createCipheriv, randomBytes } from "node:crypto";
 import { openSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
-import { formatAddress } from "../dist/lib/src/host/input/address.js";
-import { createPipeline } from "../dist/lib/src/host/listen/pipeline.js";
-import { advertIntake } from "../dist/lib/src/host/listen/sources.js";
-import { resultLine } from "../dist/lib/src/host/output/text.js";
-import { keyringKeys } from "../dist/lib/src/host/receiver/keys.js";
-import { openJournal } from "../dist/lib/src/host/receiver/state-file.js";
+import { formatAddress } from "../dist/lib/host/input/address.js";
+import { createPipeline } from "../dist/lib/host/gateway/listen/pipeline.js";
+import { advertIntake } from "../dist/lib/host/gateway/listen/sources.js";
+import { resultLine } from "../dist/lib/host/results/text.js";
+import { keyringKeys } from "../dist/lib/host/gateway/receiver/keys.js";
+import { openJournal } from "../dist/lib/host/gateway/state/file.js";
 
 const [folder, deviceCount, advertCount] = process.argv.slice(2).map((word, at) => (at ? Number(word) : word));
 const SIZE = 15;

@@ -2,7 +2,7 @@
 // process of its own, on the built library.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { packageRoot } from "../src/host/package.js";
+import { packageRoot } from "../host/system/package.js";
 import { inFolder } from "./folder.js";
 import { report, verdict } from "./report.js";
 

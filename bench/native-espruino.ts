@@ -2,10 +2,10 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { resultIn, runScript, storeFiles } from "../sim/engines.js";
-import { buildFirmware, deriveKeys, provision } from "../src/host/index.js";
-import { packageRoot } from "../src/host/package.js";
+import { buildFirmware, deriveKeys, provision } from "../host/index.js";
+import { packageRoot } from "../host/system/package.js";
 import { inFolder } from "./folder.js";
-import { sealerModule, thumbModule } from "../test/native/support.js";
+import { sealerModule, thumbModule } from "./rigs/modules.js";
 
 const ENGINE = "espruino-arm";
 

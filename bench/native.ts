@@ -4,11 +4,11 @@ import { join, resolve } from "node:path";
 import { createAvrBoard } from "../sim/avr/board.js";
 import { createClock } from "../sim/clock.js";
 import { engineCommand } from "../sim/engines.js";
-import { compileAvr } from "../src/host/avr/compile.js";
-import { eepromImage } from "../src/host/avr/eeprom.js";
-import { packageRoot } from "../src/host/package.js";
-import { avrCtr, cortexM0Ccm } from "../test/native/figures.js";
-import { crossCompile, haveCompiler } from "../test/native/machines.js";
+import { compileAvr } from "../host/toolchain/avr/compile.js";
+import { eepromImage } from "../host/toolchain/avr/eeprom.js";
+import { packageRoot } from "../host/system/package.js";
+import { avrCtr, cortexM0Ccm } from "./rigs/programs.js";
+import { crossCompile, haveCompiler } from "./rigs/machines.js";
 import { advertCost, emptyCallCost, sealCosts } from "./native-espruino.js";
 
 interface Peer {
@@ -30,7 +30,7 @@ function heading(title: string, peer: string): void {
 /** AES-128 CTR alone for size, with the C library's memcpy left out, and one ECB block for cycles. */
 function tinyAes(cpu: "m0" | "avr", folder?: string): Peer | undefined {
   if (!folder) return undefined;
-  const headers = join(packageRoot, "test/native/c/peer");
+  const headers = join(packageRoot, "bench/rigs/peer");
   const flags = [resolve(folder, "aes.c"), `-I${headers}`, "-ffreestanding", "-nodefaultlibs", "-DCBC=0"];
   const ctr = crossCompile(
     cpu,

@@ -1,4 +1,4 @@
-import { table } from "../src/host/output/terminal.js";
+import { table } from "../host/system/terminal.js";
 
 /** Prints a titled table. Numbers get thousands separators, and what was not measured a dash. */
 export function report(title: string, heading: string[], rows: (string | number | undefined)[][]): void {

@@ -1,4 +1,4 @@
-import { fail } from "../src/aes/checks.js";
+import { fail } from "../src/base/fail.js";
 import { advertise, radioAddress } from "../src/hal/espruino.js";
 import { logFault } from "../src/hal/timers.js";
 import { advertBuilder, nameElement } from "../src/transport/bthome/advert.js";

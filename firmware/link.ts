@@ -1,4 +1,4 @@
-import { fail } from "../src/aes/checks.js";
+import { fail } from "../src/base/fail.js";
 import type { ByteStream } from "../src/hal/interfaces.js";
 import { later, logFault, systemClock } from "../src/hal/timers.js";
 import { faultCode, FAULT_PREFIX } from "../src/transport/fault.js";

@@ -1,4 +1,4 @@
-import { fail } from "../src/aes/checks.js";
+import { fail } from "../src/base/fail.js";
 import { later } from "../src/hal/timers.js";
 import type { BthomeObject } from "../src/transport/bthome/encoders.js";
 

@@ -1,5 +1,5 @@
 // The known answer that firmware checks at boot: one zero byte, sealed under a zero key and a zero 13-byte nonce.
-import { fail } from "../src/aes/checks.js";
+import { fail } from "../src/base/fail.js";
 
 /** Throws unless the first five bytes are that ciphertext and its 4-byte tag. */
 export function checkKnownAnswer(sealed: Uint8Array): void {

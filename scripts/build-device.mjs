@@ -1,11 +1,11 @@
 // Writes dist/device and the command's launcher from dist/lib. Prints each size, and fails if one is over its budget.
 import { mkdirSync, writeFileSync } from "node:fs";
-import { buildFirmware } from "../dist/lib/src/host/build/firmware.js";
-import { buildModule, FIRMWARE_BUDGETS, MODULE_BUDGETS } from "../dist/lib/src/host/build/modules.js";
-import { table } from "../dist/lib/src/host/output/terminal.js";
+import { buildFirmware } from "../dist/lib/host/toolchain/bundler/firmware.js";
+import { buildModule, FIRMWARE_BUDGETS, MODULE_BUDGETS } from "../dist/lib/host/toolchain/bundler/modules.js";
+import { table } from "../dist/lib/host/system/terminal.js";
 
 const LAUNCHER = `#!/usr/bin/env node
-import { main } from "./lib/src/host/cli.js";
+import { main } from "./lib/host/cli/main.js";
 process.exitCode = await main(process.argv.slice(2));
 `;
 

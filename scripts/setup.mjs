@@ -19,7 +19,7 @@ function npm(command, doing) {
 if (changed("node_modules/.package-lock.json") < changed("package-lock.json"))
   npm("ci --ignore-scripts --include=dev", "Installing");
 
-const sources = ["src", "firmware", "sim", "web", "scripts"]
+const sources = ["src", "firmware", "sim", "host", "web", "scripts"]
   .filter(existsSync)
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`));
 if ([...sources, "package-lock.json", "rollup.config.mjs"].some((file) => changed(file) > changed(BUILT))) {

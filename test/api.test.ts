@@ -3,14 +3,14 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 import { expect, test } from "vitest";
-import { packageRoot } from "../src/host/package.js";
+import { packageRoot } from "../host/system/package.js";
 import { cli } from "./support/cli.js";
 
 const { exports: entries } = JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8"));
 const printer = ts.createPrinter({ removeComments: true });
 
 function exportLines() {
-  const typed = Object.entries(entries).filter(([, entry]) => entry.types);
+  const typed = Object.entries(entries).filter(([, entry]) => entry.types && entry.default);
   const program = ts.createProgram(
     typed.map(([, { types }]) => join(packageRoot, types)),
     { module: ts.ModuleKind.NodeNext, types: [] },
@@ -35,7 +35,7 @@ function exportLines() {
       part.forEachChild(visit);
     })(node);
     const text = printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile());
-    return text.replace(/^(export )?(declare )?/, "").replace(/^ +\w+_\??:.*\n/gm, "");
+    return text.replace(/^(export )?(declare )?/, "").replace(/^ +\w+_\??[:(][^]*?;\n/gm, "");
   }
 
   function list(module, prefix) {

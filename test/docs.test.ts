@@ -4,10 +4,10 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFil
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
-import { BOARDS } from "../src/host/boards.js";
-import { stripTypes } from "../src/host/build/lower.js";
-import { MODULE_BUDGETS } from "../src/host/build/modules.js";
-import { packageRoot } from "../src/host/package.js";
+import { BOARDS } from "../host/toolchain/boards.js";
+import { stripTypes } from "../host/toolchain/bundler/lower.js";
+import { MODULE_BUDGETS } from "../host/toolchain/bundler/modules.js";
+import { packageRoot } from "../host/system/package.js";
 import { bthome } from "../src/transport/index.js";
 import { CLI, cli } from "./support/cli.js";
 import { scratch } from "./support/scratch.js";
@@ -106,7 +106,7 @@ test("every page, board, BTHome object and error code is listed", () => {
   for (const page of PAGES.slice(1)) expect(read("README.md")).toContain(`(${page})`);
   for (const { name } of BOARDS) expect(read("docs/boards.md")).toContain(`\`${name}\``);
   for (const name of Object.keys(bthome)) expect(read("docs/firmware.md")).toMatch(new RegExp(`\`${name}[\`(]`));
-  const sources = ["src", "firmware"].flatMap((folder) =>
+  const sources = ["src", "firmware", "host"].flatMap((folder) =>
     readdirSync(join(packageRoot, folder), { recursive: true }).map((file) => join(folder, file)),
   );
   const codes = [

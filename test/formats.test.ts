@@ -1,7 +1,7 @@
 // What users have stored must open in every later release. The fixtures are frozen, and their keys are test keys.
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { buildFirmware, createReceiver, deriveKeys, readKeyring } from "../src/host/index.js";
+import { buildFirmware, createReceiver, deriveKeys, readKeyring } from "../host/index.js";
 import { bytes, hex, M, S } from "./support/bytes.js";
 import { cli } from "./support/cli.js";
 import { beaconBoard, buildApp, CLIMATE_APP } from "./support/firmware.js";

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
-import { packageRoot } from "../src/host/package.js";
+import { packageRoot } from "../host/system/package.js";
 import { CLIMATE_APP } from "./support/firmware.js";
 import { scratch } from "./support/scratch.js";
 

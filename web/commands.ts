@@ -1,5 +1,5 @@
 // The form that sends a command over the link.
-import { parseHex } from "../src/host/input/hex.js";
+import { parseHex } from "../host/input/hex.js";
 import { MAX_MESSAGE } from "../src/transport/link/format.js";
 import { byId, sentenceOf, setText } from "./dom.js";
 

@@ -1,6 +1,6 @@
 // The charts and the packet list, which are the same for a simulated board and a real one.
-import type { Packet, Tally } from "../src/host/commands/sim/ui/messages.js";
-import { readingLabel } from "../src/host/output/text.js";
+import type { Packet, Tally } from "../host/results/page-messages.js";
+import { readingLabel } from "../host/results/text.js";
 import { createChart, type Chart } from "./chart.js";
 import { byId, setText } from "./dom.js";
 import { packetRow } from "./packet-row.js";

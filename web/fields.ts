@@ -1,5 +1,5 @@
 // Where the fields lie in a packet.
-import type { Result } from "../src/host/receiver/result.js";
+import type { Result } from "../host/results/result.js";
 import { SHARE_HEADER, SHARE_VERSION_1 } from "../src/transport/dispersal/format.js";
 import { HEADER, TAG } from "../src/transport/link/format.js";
 

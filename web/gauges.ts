@@ -1,4 +1,4 @@
-import type { Gauge } from "../src/host/commands/sim/ui/messages.js";
+import type { Gauge } from "../host/results/page-messages.js";
 import { byId, element } from "./dom.js";
 
 function gaugeBox({ label, used, total, note }: Gauge): HTMLElement {

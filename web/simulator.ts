@@ -1,6 +1,6 @@
 // The page as `sensorseal sim --ui` serves it.
-import type { Action, Outcome, Update } from "../src/host/commands/sim/ui/messages.js";
-import { printable } from "../src/host/output/text.js";
+import type { Action, Outcome, Update } from "../host/results/page-messages.js";
+import { printable } from "../host/results/text.js";
 import { toHex } from "../src/transport/hex.js";
 import { takeCommands } from "./commands.js";
 import { createDisplay } from "./display.js";

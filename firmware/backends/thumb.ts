@@ -2,7 +2,9 @@
 // An interpreted step costs about as much as a whole AES block, so the usual paths here take as few as they can.
 // Espruino lets a view run past its buffer, and `toFlatString` never returns from one. So keys and nonces are copied
 // first, which ends them with zeros as aes-ccm.js does, and what may be too long to copy is measured.
-import { fail, keyLength, lengthOf } from "../../src/aes/checks.js";
+import { keyLength } from "../../src/aes/checks.js";
+import { lengthOf } from "../../src/base/bytes.js";
+import { fail } from "../../src/base/fail.js";
 import {
   addressOf,
   code,

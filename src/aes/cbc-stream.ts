@@ -1,6 +1,7 @@
-import { view } from "./bytes.js";
+import { view } from "../base/bytes.js";
 import { cbcDecrypt, cbcEncrypt } from "./cbc.js";
-import { checkBlocks, copyIv, lengthOf } from "./checks.js";
+import { checkBlocks, copyIv } from "./checks.js";
+import { lengthOf } from "../base/bytes.js";
 import type { Cipher } from "./cipher.js";
 import { anyWiped } from "./wiped.js";
 

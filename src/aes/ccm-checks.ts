@@ -1,4 +1,5 @@
-import { fail, lengthOf } from "./checks.js";
+import { lengthOf } from "../base/bytes.js";
+import { fail } from "../base/fail.js";
 
 /** Refuses what SP 800-38C appendix A.1 does not allow. Gives the plaintext's length; `opening` takes off the tag. */
 export function ccmLength(nonce: Uint8Array, data: Uint8Array, tagLength: number, opening?: boolean): number {

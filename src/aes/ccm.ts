@@ -1,7 +1,8 @@
 // CCM, SP 800-38C and RFC 3610.
-import { view } from "./bytes.js";
+import { view } from "../base/bytes.js";
 import { ccmLength } from "./ccm-checks.js";
-import { fail, lengthOf } from "./checks.js";
+import { lengthOf } from "../base/bytes.js";
+import { fail } from "../base/fail.js";
 import type { Cipher } from "./cipher.js";
 import { applyCounter } from "./ctr.js";
 

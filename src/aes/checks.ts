@@ -1,14 +1,5 @@
-/** Throws `code: detail`. Device builds drop the second argument at every call, which leaves the code alone. */
-export function fail(code: string, detail?: string): never {
-  throw Error(code + ": " + detail);
-}
-
-/** The length of a byte array; anything else is refused. It looks at the shape, since `instanceof` fails across realms. */
-export function lengthOf(bytes: Uint8Array): number {
-  return bytes && bytes.byteLength - bytes.length === 0
-    ? bytes.length
-    : fail("bytes", `expected a Uint8Array, got ${typeof bytes}; turn text into bytes first, as TextEncoder does`);
-}
+import { lengthOf } from "../base/bytes.js";
+import { fail } from "../base/fail.js";
 
 /** The key's length, which is 16, 24 or 32. */
 export function keyLength(key: Uint8Array): number {

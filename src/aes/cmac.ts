@@ -1,5 +1,5 @@
 // CMAC, SP 800-38B and RFC 4493.
-import { lengthOf } from "./checks.js";
+import { lengthOf } from "../base/bytes.js";
 import type { Cipher } from "./cipher.js";
 
 /** Multiplies by x in GF(2^128), with no branch on the secret bit (section 6.1). */

@@ -1,4 +1,5 @@
-import { copyIv, fail, output } from "./checks.js";
+import { copyIv, output } from "./checks.js";
+import { fail } from "../base/fail.js";
 import type { Cipher } from "./cipher.js";
 import { anyWiped } from "./wiped.js";
 

@@ -1,7 +1,9 @@
 // CBC with ciphertext stealing, variant CS3 of the addendum to SP 800-38A: the last two blocks always change places.
-import { view } from "./bytes.js";
+import { view } from "../base/bytes.js";
 import { cbcDecrypt, cbcEncrypt } from "./cbc.js";
-import { fail, lengthOf, output } from "./checks.js";
+import { output } from "./checks.js";
+import { lengthOf } from "../base/bytes.js";
+import { fail } from "../base/fail.js";
 import type { Cipher } from "./cipher.js";
 import { decryptBlock } from "./inverse.js";
 

@@ -1,6 +1,7 @@
 // ECB, SP 800-38A section 6.1. Equal blocks stay equal and nothing is authenticated: use it only to interoperate.
-import { view } from "./bytes.js";
-import { checkBlocks, lengthOf, output } from "./checks.js";
+import { view } from "../base/bytes.js";
+import { checkBlocks, output } from "./checks.js";
+import { lengthOf } from "../base/bytes.js";
 import type { BlockFunction, Cipher } from "./cipher.js";
 import { decryptBlock } from "./inverse.js";
 

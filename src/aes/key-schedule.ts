@@ -1,4 +1,5 @@
-import { fail, keyLength } from "./checks.js";
+import { keyLength } from "./checks.js";
+import { fail } from "../base/fail.js";
 import { double } from "./field.js";
 import { rotate, substitute } from "./round.js";
 

@@ -1,6 +1,7 @@
 // PKCS#7 padding, RFC 5652 section 6.3.
-import { view } from "./bytes.js";
-import { fail, lengthOf } from "./checks.js";
+import { view } from "../base/bytes.js";
+import { lengthOf } from "../base/bytes.js";
+import { fail } from "../base/fail.js";
 
 /**
  * Adds 1 to 16 bytes, so that the length is a whole number of blocks.

@@ -1,6 +1,6 @@
 // Copies of a cipher share its words and nothing else, so the words themselves must tell that they are wiped.
-import { zero } from "./bytes.js";
-import { fail } from "./checks.js";
+import { zero } from "../base/bytes.js";
+import { fail } from "../base/fail.js";
 import { FIRST_KEY } from "./key-schedule.js";
 
 /** A bundle with no `wipe` never sets this, so its build drops every check that stands behind it. */

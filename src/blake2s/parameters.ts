@@ -1,4 +1,5 @@
-import { fail, lengthOf } from "../aes/checks.js";
+import { lengthOf } from "../base/bytes.js";
+import { fail } from "../base/fail.js";
 import { initialWords } from "./compress.js";
 
 /**

@@ -72,8 +72,11 @@ export function espruinoStore(): Store {
     erase: storage.erase,
     list: storage.list,
     whenSteady_(task): void {
-      // A board that cannot measure its supply gives NaN, and so passes.
-      timer ||= setTimeout(() => (timer = 0) || E.getAnalogVRef() < STEADY_VOLTS || task(), STEADY_AFTER);
+      timer ||= setTimeout(() => {
+        timer = 0;
+        // A board that cannot measure its supply gives NaN, and so passes.
+        if (!(E.getAnalogVRef() < STEADY_VOLTS)) task();
+      }, STEADY_AFTER);
     },
   };
 }

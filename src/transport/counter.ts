@@ -1,6 +1,6 @@
 // The nonce counter. Its file, in 32-bit words: MAGIC, base, slots..., ~base, MAGIC. Each programmed slot spends one
 // lease. The words at both ends keep a half-written or half-copied file from passing as a younger counter.
-import { fail } from "../aes/checks.js";
+import { fail } from "../base/fail.js";
 import type { Store } from "../hal/interfaces.js";
 import { wordBytes } from "./words.js";
 

@@ -1,5 +1,5 @@
 // A key file is a row of equal slots, and the last whole one counts. A slot: version, body, FCS, then a zero.
-import { asBytes, view } from "../aes/bytes.js";
+import { asBytes, view } from "../base/bytes.js";
 import type { Store } from "../hal/interfaces.js";
 import { checkSequence, fcs, GOOD_FCS } from "./fcs.js";
 import { join } from "./words.js";

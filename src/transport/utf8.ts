@@ -1,4 +1,4 @@
-import { fail } from "../aes/checks.js";
+import { fail } from "../base/fail.js";
 import { toHex } from "./hex.js";
 
 /** Text as UTF-8. No interpreter on a board has TextEncoder. */

@@ -1,5 +1,5 @@
 // Every format here is little-endian, as is every CPU that runs it, so typed arrays do the packing.
-import { view } from "../aes/bytes.js";
+import { view } from "../base/bytes.js";
 
 /** Four bytes for each number. */
 export function wordBytes(words: number[]): Uint8Array {

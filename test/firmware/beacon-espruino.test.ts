@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { engineCommand } from "../../sim/engines.js";
-import { buildFirmware, provision } from "../../src/host/index.js";
-import { counterFile } from "../../src/host/provision.js";
+import { buildFirmware, provision } from "../../host/index.js";
+import { counterFile } from "../../host/toolchain/provision.js";
 import { bytes, K, S, S_COUNTER } from "../support/bytes.js";
 import { MANUAL_TIMERS, realBoard, STAND_INS } from "../support/espruino.js";
 import { buildApp, CLIMATE_APP, KEYS } from "../support/firmware.js";

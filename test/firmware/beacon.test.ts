@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { BOARDS } from "../../src/host/boards.js";
-import { createReceiver, provision } from "../../src/host/index.js";
-import { counterFile } from "../../src/host/provision.js";
+import { BOARDS } from "../../host/toolchain/boards.js";
+import { createReceiver, provision } from "../../host/index.js";
+import { counterFile } from "../../host/toolchain/provision.js";
 import { hex, K, M, P, S, S_COUNTER } from "../support/bytes.js";
 import { beaconBoard, buildApp, CLIMATE_APP, KEYS } from "../support/firmware.js";
 import { openAdvert } from "../support/oracle.js";

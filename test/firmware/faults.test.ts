@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { engineCommand } from "../../sim/engines.js";
 import { createBoard } from "../../sim/index.js";
-import { createReceiver, provision } from "../../src/host/index.js";
+import { createReceiver, provision } from "../../host/index.js";
 import { stuff } from "../../src/transport/link/framing.js";
 import { bytes, K } from "../support/bytes.js";
 import { realBoard, STAND_INS } from "../support/espruino.js";

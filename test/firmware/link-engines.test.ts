@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { engineCommand, resultIn, runScript, startEngine } from "../../sim/engines.js";
-import { nodeClock } from "../../src/host/clock.js";
-import { buildFirmware, createReceiver, deriveKeys, provision } from "../../src/host/index.js";
-import { serialPort } from "../../src/host/ports/serial.js";
-import { createGateway } from "../../src/host/receiver/gateway.js";
-import { memoryState } from "../../src/host/receiver/state.js";
+import { nodeClock } from "../../host/system/clock.js";
+import { buildFirmware, createReceiver, deriveKeys, provision } from "../../host/index.js";
+import { serialPort } from "../../host/ports/serial.js";
+import { createGateway } from "../../host/gateway/receiver/link.js";
+import { memoryState } from "../../host/gateway/state/replay.js";
 import { stuff } from "../../src/transport/link/framing.js";
 import { bytes, hex, K } from "../support/bytes.js";
 import { MANUAL_TIMERS, realBoard, STAND_INS } from "../support/espruino.js";

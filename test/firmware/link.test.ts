@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { createBoard } from "../../sim/index.js";
-import { createSession } from "../../src/host/commands/sim/session.js";
-import { receiveFrom } from "../../src/host/commands/sim/receive.js";
-import { buildFirmware, provision } from "../../src/host/index.js";
+import { createSession } from "../../host/lab/session.js";
+import { receiveFrom } from "../../host/lab/receive.js";
+import { buildFirmware, provision } from "../../host/index.js";
 import { hex } from "../support/bytes.js";
 import { buildApp, KEYS } from "../support/firmware.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { engineCommand, resultIn, runScript, storeFiles } from "../../sim/engines.js";
 import { createBoard } from "../../sim/index.js";
-import { findBoard } from "../../src/host/boards.js";
+import { findBoard } from "../../host/toolchain/boards.js";
 import { scratch } from "../support/scratch.js";
 
 function run(name, code) {

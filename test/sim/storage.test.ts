@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { engineCommand, resultIn, runScript } from "../../sim/engines.js";
 import { createBoard, createClock, lossyRadio } from "../../sim/index.js";
-import { findBoard } from "../../src/host/boards.js";
+import { findBoard } from "../../host/toolchain/boards.js";
 import { hex } from "../support/bytes.js";
 import { scratch } from "../support/scratch.js";
 import { simulatedStore } from "../support/store.js";

@@ -1,5 +1,5 @@
 import { createBoard } from "../../sim/index.js";
-import { BOARDS, findBoard } from "../../src/host/boards.js";
+import { BOARDS, findBoard } from "../../host/toolchain/boards.js";
 
 export const ESPRUINO_BOARDS = BOARDS.filter(({ runtime }) => runtime === "espruino").map(({ name }) => name);
 

@@ -2,9 +2,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { createSession } from "../../src/host/commands/sim/session.js";
-import { createReceiver } from "../../src/host/index.js";
-import { build } from "../build/support.js";
+import { createSession } from "../../host/lab/session.js";
+import { createReceiver } from "../../host/index.js";
+import { build } from "../host/toolchain/bundler/support.js";
 import { upstream } from "../support/upstream.js";
 
 const near = (value) => expect.closeTo(value, 1);

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { runInNewContext } from "node:vm";
 import ts from "typescript";
 import { describe, expect, test } from "vitest";
-import { packageRoot } from "../../src/host/package.js";
+import { packageRoot } from "../../host/system/package.js";
 import { scratch } from "../support/scratch.js";
 import { booted, ESPRUINO_BOARDS, isStub } from "./support.js";
 

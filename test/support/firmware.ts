@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createBoard } from "../../sim/index.js";
-import { buildFirmware, deriveKeys, provision } from "../../src/host/index.js";
+import { buildFirmware, deriveKeys, provision } from "../../host/index.js";
 import { bytes, hex, K, M } from "./bytes.js";
 
 /** K is the bind key, and also the secret behind the link's keys. */

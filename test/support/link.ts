@@ -3,7 +3,7 @@ import { createClock, lossyWire } from "../../sim/index.js";
 import { createPort } from "../../sim/port.js";
 import { createRandom } from "../../sim/random.js";
 import { ccmOpen, ccmSeal, fastAes } from "../../src/aes/index.js";
-import { counterFile, keyFiles } from "../../src/host/provision.js";
+import { counterFile, keyFiles } from "../../host/toolchain/provision.js";
 import { createBoardLink, createHostLink } from "../../src/transport/index.js";
 import { deframer } from "../../src/transport/link/framing.js";
 import { hex } from "./bytes.js";

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { onTestFinished } from "vitest";
 import { createBoard } from "../../sim/index.js";
-import { provision } from "../../src/host/index.js";
+import { provision } from "../../host/index.js";
 import { K } from "./bytes.js";
 import { buildApp, KEYS } from "./firmware.js";
 

@@ -2,10 +2,10 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { createBoard } from "../../sim/index.js";
-import { findBoard } from "../../src/host/boards.js";
-import { createReceiver } from "../../src/host/receiver/receiver.js";
+import { findBoard } from "../../host/toolchain/boards.js";
+import { createReceiver } from "../../host/gateway/receiver/receiver.js";
 import { stuff } from "../../src/transport/link/framing.js";
-import { pacedWriter } from "../../src/host/ports/pacing.js";
+import { pacedWriter } from "../../src/transport/pacing.js";
 import { createRecording } from "../../web/board/recording.js";
 import { fieldsOf } from "../../web/fields.js";
 

@@ -1,6 +1,6 @@
 // The Nordic UART service, through Web Bluetooth.
-import { BLE_PAYLOAD, FROM_BOARD, TO_BOARD, UART_SERVICE } from "../../src/host/ports/nordic-uart.js";
-import { pacedWriter } from "../../src/host/ports/pacing.js";
+import { BLE_PAYLOAD, FROM_BOARD, TO_BOARD, UART_SERVICE } from "../../src/transport/nordic-uart.js";
+import { pacedWriter } from "../../src/transport/pacing.js";
 import type { Connection } from "./connection.js";
 
 interface Characteristic extends EventTarget {

@@ -1,4 +1,4 @@
-import type { LinkKeySource } from "../../src/host/receiver/frame-results.js";
+import type { LinkKeySource } from "../../host/results/frame-results.js";
 import { KEY_LABELS } from "../../src/transport/link/keys.js";
 
 /** The link keys of a device's 16-byte secret, for whichever device id and key id the board announces. */

@@ -1,7 +1,7 @@
 // The host's end of the link, in the page.
 import { systemClock } from "../../src/hal/timers.js";
-import { createResultLink } from "../../src/host/receiver/link-results.js";
-import { type Result } from "../../src/host/receiver/result.js";
+import { createResultLink } from "../../host/results/link-results.js";
+import { type Result } from "../../host/results/result.js";
 import { toHex } from "../../src/transport/hex.js";
 import type { ByteStream } from "../../src/hal/interfaces.js";
 import type { HostLink } from "../../src/transport/link/host.js";

@@ -1,8 +1,8 @@
 // The page opened by itself: it connects to a real board.
-import { countIn } from "../../src/host/commands/sim/ui/messages.js";
-import { parseKey } from "../../src/host/input/key-text.js";
-import { printable } from "../../src/host/output/text.js";
-import type { Result } from "../../src/host/receiver/result.js";
+import { countIn } from "../../host/results/page-messages.js";
+import { parseKey } from "../../host/input/key-text.js";
+import { printable } from "../../host/results/text.js";
+import type { Result } from "../../host/results/result.js";
 import type { HostLink } from "../../src/transport/link/host.js";
 import { QUEUE_LIMIT } from "../../src/transport/link/outbox.js";
 import { takeCommands } from "../commands.js";

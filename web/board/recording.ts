@@ -1,6 +1,6 @@
 // Every accepted message, until the user saves it: the board keeps none that has been acknowledged.
-import { CSV_HEADER, csvRows } from "../../src/host/output/csv.js";
-import type { Result } from "../../src/host/receiver/result.js";
+import { CSV_HEADER, csvRows } from "../../host/results/csv.js";
+import type { Result } from "../../host/results/result.js";
 
 export interface Recording {
   /** Messages since the last save. */

@@ -1,4 +1,4 @@
-import { pacedWriter } from "../../src/host/ports/pacing.js";
+import { pacedWriter } from "../../src/transport/pacing.js";
 import type { Connection } from "./connection.js";
 
 interface SerialPort {

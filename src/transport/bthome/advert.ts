@@ -1,5 +1,5 @@
-import { view } from "../../aes/bytes.js";
-import { fail } from "../../aes/checks.js";
+import { view } from "../../base/bytes.js";
+import { fail } from "../../base/fail.js";
 import { textBytes, wordBytes } from "../words.js";
 import { FLAGS, LOCAL_NAME, MAX_ADVERT, SERVICE_DATA, startNonce, UUID_HIGH, UUID_LOW } from "./format.js";
 import type { Sealer } from "./sealer.js";

@@ -1,4 +1,4 @@
-import { fail } from "../../aes/checks.js";
+import { fail } from "../../base/fail.js";
 
 /** One object on the wire: its id, then its value. */
 export type BthomeObject = number[];

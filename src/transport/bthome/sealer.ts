@@ -1,4 +1,4 @@
-import { view } from "../../aes/bytes.js";
+import { view } from "../../base/bytes.js";
 
 /** Seals one advert at a time in buffers of its own, so that the beacon's steady state copies nothing. */
 export interface Sealer {

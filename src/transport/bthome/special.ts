@@ -1,5 +1,6 @@
 // The objects that are not a plain number or an on/off state.
-import { fail, lengthOf } from "../../aes/checks.js";
+import { lengthOf } from "../../base/bytes.js";
+import { fail } from "../../base/fail.js";
 import { utf8 } from "../utf8.js";
 import { described, integer, steps, type BthomeObject } from "./encoders.js";
 

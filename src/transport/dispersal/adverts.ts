@@ -1,4 +1,4 @@
-import { fail } from "../../aes/checks.js";
+import { fail } from "../../base/fail.js";
 import { FLAGS } from "../bthome/format.js";
 import { join, wordBytes } from "../words.js";
 import {

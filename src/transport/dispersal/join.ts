@@ -1,5 +1,6 @@
 // The way back from shares to data: Lagrange interpolation. In this field, subtracting is adding is XOR.
-import { fail, lengthOf } from "../../aes/checks.js";
+import { lengthOf } from "../../base/bytes.js";
+import { fail } from "../../base/fail.js";
 import { invert, multiply, wordsOf } from "./field.js";
 import { checkIndex } from "./split.js";
 

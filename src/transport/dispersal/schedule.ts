@@ -1,5 +1,5 @@
 // Gives each advert its time on air.
-import { fail } from "../../aes/checks.js";
+import { fail } from "../../base/fail.js";
 
 /** Milliseconds. The radio repeats once a second and adds up to 10 ms at random, so this holds at least one repeat. */
 export const DWELL = 1100;

@@ -1,6 +1,7 @@
 // Rabin's information dispersal with a Vandermonde matrix. The data is cut into k rows, which are the coefficients of
 // a polynomial, and share i is its value at i. Any k values determine it.
-import { fail, lengthOf } from "../../aes/checks.js";
+import { lengthOf } from "../../base/bytes.js";
+import { fail } from "../../base/fail.js";
 import { multiply, wordsOf } from "./field.js";
 
 /** The bytes in each share: an equal part of the data, rounded up to whole words. */

@@ -1,6 +1,6 @@
 // The board's end. Its counter is the link's only source of nonces: it lends values to the host as tickets.
-import { view } from "../../aes/bytes.js";
-import { fail } from "../../aes/checks.js";
+import { view } from "../../base/bytes.js";
+import { fail } from "../../base/fail.js";
 import type { ByteStream, Clock, Store } from "../../hal/interfaces.js";
 import { createCounter } from "../counter.js";
 import { appendLinkKey, lastKey, LINK_KEY_FILE, LINK_KEY_SLOT } from "../key-file.js";

@@ -1,5 +1,5 @@
 // Sealed frames over a byte stream: what both ends of the link do alike.
-import { view } from "../../aes/bytes.js";
+import { view } from "../../base/bytes.js";
 import type { ByteStream } from "../../hal/interfaces.js";
 import { join, wordAt } from "../words.js";
 import { CHALLENGE, HEADER, header, HELLO, KIND_MASK, TAG, VERSION_1 } from "./format.js";

@@ -1,6 +1,6 @@
 // The host's end. It keeps no counter of its own: each command is sealed under a ticket that the board issued in
 // answer to this end's random challenge, so no crash and no second host can make a nonce repeat.
-import { asBytes } from "../../aes/bytes.js";
+import { asBytes } from "../../base/bytes.js";
 import { ccmOpen, ccmSeal } from "../../aes/ccm.js";
 import { aes } from "../../aes/cipher.js";
 import type { ByteStream, Clock } from "../../hal/interfaces.js";

@@ -1,4 +1,5 @@
-import { fail, lengthOf } from "../../aes/checks.js";
+import { lengthOf } from "../../base/bytes.js";
+import { fail } from "../../base/fail.js";
 import { keySlot } from "../key-file.js";
 import { join, wordBytes } from "../words.js";
 import { identityOf } from "./format.js";

@@ -1,5 +1,6 @@
 // The send queue of either end. One message is in flight at a time, which keeps order with no reassembly buffer.
-import { fail, lengthOf } from "../../aes/checks.js";
+import { lengthOf } from "../../base/bytes.js";
+import { fail } from "../../base/fail.js";
 import type { Clock } from "../../hal/interfaces.js";
 import type { LinkStats } from "./channel.js";
 import { MAX_MESSAGE } from "./format.js";

@@ -1,5 +1,5 @@
 // Readings on the link: the BTHome UUID and a plain info byte mark a message that holds BTHome objects.
-import { asBytes } from "../../aes/bytes.js";
+import { asBytes } from "../../base/bytes.js";
 import { decodeObjects, type Reading } from "../bthome/decode.js";
 import { joinObjects, type BthomeObject } from "../bthome/encoders.js";
 import { UUID_HIGH, UUID_LOW, VERSION_2 } from "../bthome/format.js";

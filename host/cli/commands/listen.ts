@@ -1,0 +1,104 @@
+import { Option, type Command } from "commander";
+import { hostname } from "node:os";
+import type { Transport } from "../../../src/hal/profile.js";
+import { UsageError } from "../../system/errors.js";
+import { liveKeys } from "../../gateway/listen/live-keys.js";
+import { createPipeline, type Sink } from "../../gateway/listen/pipeline.js";
+import { advertIntake, listenOn, type Intake } from "../../gateway/listen/sources.js";
+import { csvSink, lineSink, tableSink } from "../../gateway/output/sinks.js";
+import { counted, say } from "../../system/terminal.js";
+import { scanAdverts } from "../../gateway/listen/scan.js";
+import { singleKey } from "../../gateway/receiver/keys.js";
+import { openJournal } from "../../gateway/state/file.js";
+import { interrupted } from "../../system/signals.js";
+import {
+  addressOption,
+  keyFrom,
+  keyringOption,
+  stateOption,
+  wholeNumber,
+  withExamples,
+  withKeyOptions,
+  type KeyFlags,
+} from "../options/shared.js";
+import { portsFrom, useNoble, withPortOptions, type PortFlags } from "../options/ports.js";
+
+interface Flags extends PortFlags, KeyFlags {
+  keyring: string;
+  state: string;
+  address?: string;
+  adverts?: boolean;
+  sim?: Transport;
+  json?: boolean;
+  csv?: boolean;
+  mqtt?: string;
+  gateway: string;
+  count?: number;
+}
+
+/** Milliseconds that the output gets to catch up at the end. */
+const LAST_WAIT = 3000;
+
+async function openSink({ mqtt, gateway, csv, json }: Flags): Promise<Sink> {
+  if (mqtt !== undefined) return (await import("../../gateway/output/mqtt.js")).mqttSink(mqtt, gateway, say);
+  if (csv) return csvSink();
+  return json || !process.stdout.isTTY ? lineSink(json) : tableSink();
+}
+
+async function startSources(flags: Flags, intake: Omit<Intake, "keys">): Promise<void> {
+  if (flags.sim) return (await import("../../lab/source.js")).listenToSimulator(intake, flags.sim);
+  const { signal } = intake;
+  const key = keyFrom(flags);
+  const keys = key ? singleKey(key, flags.address) : liveKeys(flags.keyring, flags.address, signal, say);
+  const ports = portsFrom(flags, signal);
+  for (const port of ports) listenOn({ ...intake, keys }, port);
+  if (flags.adverts || !ports.length) scanAdverts(useNoble(signal), signal, advertIntake({ ...intake, keys }));
+}
+
+async function listen(flags: Flags): Promise<void> {
+  if (flags.adverts && flags.ble) throw new UsageError("one process cannot both scan and hold a BLE connection");
+  // What a simulated board sends must not mix with what real ones have left waiting.
+  const state = await openJournal(flags.sim ? `${flags.state}.sim` : flags.state);
+  const stop = new AbortController();
+  let sink: Sink | undefined;
+  try {
+    sink = await openSink(flags);
+    if (state.waiting) say(`Delivering ${counted(state.waiting, "result")} held from an earlier run.`);
+    const pipeline = createPipeline(state, sink, { limit: flags.count });
+    const ended = Promise.race([interrupted(), pipeline.ended, state.lost]);
+    await startSources(flags, { state, pipeline, signal: stop.signal, report: say });
+    await ended;
+    stop.abort();
+    await pipeline.finish(LAST_WAIT);
+    if (state.waiting) say(`Kept ${counted(state.waiting, "undelivered result")} for the next run.`);
+  } finally {
+    stop.abort();
+    await sink?.close();
+    await state.close();
+  }
+}
+
+export function register(program: Command): void {
+  const command = program.command("listen").description("receive readings: BLE adverts, unless a port is given");
+  withPortOptions(command)
+    .option("--adverts", "scan for adverts as well as listening on ports")
+    .addOption(
+      new Option("--sim [transport]", "a simulated board")
+        .choices(["advert", "uart", "ble-uart"])
+        .preset("advert")
+        .conflicts(["serial", "tcp", "ble", "adverts"]),
+    )
+    .addOption(new Option("--json", "one JSON line for each packet").conflicts(["csv", "mqtt"]))
+    .addOption(new Option("--csv", "one row for each reading").conflicts("mqtt"))
+    .option("--mqtt <url>", "publish, with Home Assistant discovery; the password may be in SENSORSEAL_MQTT_PASSWORD")
+    .addOption(
+      new Option("--gateway <name>", "this receiver's name in MQTT messages").default(hostname(), "the host name"),
+    )
+    .option("--count <n>", "end once this many packets are accepted", wholeNumber("--count", 1))
+    .addOption(keyringOption())
+    .addOption(stateOption())
+    .addOption(addressOption("the board's address, where the system hides it and there is no keyring"))
+    .action(listen);
+  withKeyOptions(command, "one key in place of the keyring");
+  withExamples(command, "listen", "listen --serial /dev/ttyUSB0 --mqtt mqtt://user@homeassistant.local");
+}

@@ -1,0 +1,120 @@
+import { Option, type Command } from "commander";
+import { buildFirmware, type BuildOptions } from "../../toolchain/bundler/firmware.js";
+import { UsageError } from "../../system/errors.js";
+import { say } from "../../system/terminal.js";
+import { withBuildOptions } from "../options/build.js";
+import { firmwareSummary } from "../../toolchain/bundler/room.js";
+import {
+  addressOption,
+  keyFrom,
+  parsedBy,
+  wholeNumber,
+  withExamples,
+  withKeyOptions,
+  type KeyFlags,
+} from "../options/shared.js";
+import { isModelFile, modelsFor } from "../../lab/attach.js";
+import { demo } from "../../lab/demo.js";
+import { interruption, logShower, run, type RunFlags } from "../../lab/run.js";
+import { createSession } from "../../lab/session.js";
+import { refuseRealKey } from "../../lab/test-key.js";
+import { serveUi } from "../../lab/page/serve.js";
+import { watchApp } from "../../lab/watch.js";
+
+interface Flags extends BuildOptions, RunFlags, KeyFlags {
+  address?: string;
+  loss: number;
+  demo?: boolean;
+  ui?: boolean;
+  port?: number;
+  attach?: string[];
+  watch?: boolean;
+  keyring?: string;
+}
+
+function fraction(text: string): number {
+  if (!text.trim() || !(+text >= 0 && +text < 1)) throw new Error("expected a fraction from 0 to below 1, such as 0.2");
+  return +text;
+}
+
+interface Watching {
+  signal: AbortSignal;
+  alsoWatch(files: string[]): void;
+}
+
+async function simulateOnce(
+  app: string | undefined,
+  flags: Flags,
+  key?: Uint8Array,
+  watching?: Watching,
+): Promise<void> {
+  watching?.alsoWatch(flags.attach?.filter(isModelFile) ?? []);
+  const attach = await modelsFor(flags.attach ?? []);
+  const firmware = await buildFirmware(flags.demo ? { board: flags.board } : { ...flags, app });
+  watching?.alsoWatch(firmware.places_?.flatMap(([, place]) => place.replace(/:\d+$/, "") || []) ?? []);
+  const session = createSession({ ...flags, firmware, key, attach, ...logShower() });
+  if (flags.demo) return demo(session, firmware);
+  say(`Simulating ${firmwareSummary(firmware)}`);
+  await (flags.ui ? serveUi(session, firmware, flags) : run(session, flags, watching?.signal));
+}
+
+async function simulate(app: string | undefined, flags: Flags): Promise<void> {
+  if (flags.port !== undefined && !flags.ui) throw new UsageError("--port is the page's port, so it needs --ui");
+  if (flags.watch && !app) throw new UsageError("--watch needs an app to watch");
+  const key = keyFrom(flags);
+  if (key) refuseRealKey(key, flags.keyring);
+  if (!flags.watch) return simulateOnce(app, flags, key);
+  await watchApp(app!, interruption(), (signal, alsoWatch) => simulateOnce(app, flags, key, { signal, alsoWatch }));
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("sim")
+    .description("run firmware on a simulated board, with a receiver")
+    .argument("[app]", "your TypeScript or JavaScript app; by default the ready firmware")
+    .option("--board <name>", "the board to simulate", "PUCKJS")
+    .option(
+      "--count <n>",
+      "run on virtual time, and end once this many readings are accepted",
+      wholeNumber("--count", 1),
+    )
+    .option(
+      "--attach <part>",
+      "put bme280, sht3x, ds18b20 or a model's .js file on the bus; repeat it for more",
+      (part: string, earlier: string[] = []) => [...earlier, part],
+    )
+    .addOption(new Option("--watch", "run again whenever one of the app's files changes").conflicts(["demo", "ui"]))
+    .option("--json", "one JSON line for each packet")
+    .option("--seed <n>", "the same seed gives the same run", wholeNumber("--seed", 0), 1)
+    .option("--power-cuts <n>", "cut the power this many times", wholeNumber("--power-cuts", 0), 0)
+    .option("--loss <fraction>", "the share of packets that is lost", parsedBy("--loss", fraction), 0)
+    .addOption(addressOption("the board's Bluetooth address"))
+    .addOption(
+      new Option("--demo", "a short tour, with a power cut and a replay").conflicts([
+        "board",
+        "transport",
+        "count",
+        "json",
+        "ui",
+      ]),
+    )
+    .addOption(
+      new Option("--ui", "serve a page on loopback to watch and break the link").conflicts([
+        "count",
+        "json",
+        "powerCuts",
+      ]),
+    )
+    .option("--port <n>", "the page's port; by default a free one", wholeNumber("--port", 0, 65535))
+    .option("--keyring <file>", "a keyring whose keys --key refuses, besides ~/.sensorseal/keyring.json")
+    .action(simulate);
+  withKeyOptions(withBuildOptions(command), "a test key, never a real board's");
+  withExamples(
+    command,
+    "sim --count 20 --power-cuts 3",
+    "sim --ui --transport ble-uart",
+    "sim sensor.ts --count 3",
+    "sim sensor.ts --attach bme280 --watch",
+    "sim --transport uart --loss 0.2 --count 200 --json",
+  );
+}

@@ -1,0 +1,35 @@
+// The command line that `encrypt` and `decrypt` share.
+import { Option, type Command } from "commander";
+import { keyFrom, parsedBy, wholeNumber, withKeyOptions, type KeyFlags } from "./shared.js";
+import { parseHex } from "../../input/hex.js";
+import { table } from "../../system/terminal.js";
+import { FORMATS } from "../../crypt/formats.js";
+import { crypt } from "../../crypt/run.js";
+import type { Flags } from "../../crypt/settings.js";
+import { MODES } from "../../crypt/modes.js";
+
+const KEY_LENGTHS = [16, 24, 32];
+
+export function hexOption(flag: string, description: string): Option {
+  return new Option(`${flag} <hex>`, description).argParser(parsedBy(flag, parseHex));
+}
+
+export function withCryptOptions(command: Command, defaultFormat: string): Command {
+  const modes = table(Object.entries(MODES).map(([name, { summary }]) => [`  ${name}`, summary]));
+  command.argument("[file]", "the input; - is standard input", "-");
+  return withKeyOptions(command, "a key of 16, 24 or 32 bytes", KEY_LENGTHS)
+    .option("-o, --out <file>", "the output, written whole or not at all; - is standard output", "-")
+    .option("--force", "replace the output file if it exists")
+    .addOption(new Option("--from <format>", `how the input is written; by default ${defaultFormat}`).choices(FORMATS))
+    .addOption(new Option("--to <format>", "how to write the output").choices(FORMATS).default("raw"))
+    .addOption(new Option("--mode <mode>", "see below").choices(Object.keys(MODES)).default("sealed"))
+    .addOption(hexOption("--iv", "the IV or nonce; never encrypt twice with one under the same key"))
+    .addOption(hexOption("--aad", "associated data, for gcm and ccm"))
+    .option("--tag-length <bytes>", "for gcm, ccm and cmac; by default 16", wholeNumber("--tag-length", 4, 16))
+    .option("--no-padding", "whole blocks with no padding, for cbc and ecb")
+    .addHelpText("after", `\nModes:\n${modes.trimEnd()}`);
+}
+
+export function runCrypt(direction: "encrypt" | "decrypt", path: string, flags: Flags & KeyFlags): Promise<void> {
+  return crypt(direction, path, flags, () => keyFrom(flags, KEY_LENGTHS));
+}

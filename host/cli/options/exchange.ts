@@ -1,0 +1,31 @@
+// The options of `send` and `keys rotate`.
+import type { Command } from "commander";
+import type { Route } from "../../gateway/exchange.js";
+import { UsageError } from "../../system/errors.js";
+import { wholeNumber } from "./shared.js";
+import { portsFrom, withPortOptions, type PortFlags } from "./ports.js";
+
+export interface ExchangeFlags extends PortFlags {
+  timeout: number;
+}
+
+export function withExchangeOptions(command: Command): Command {
+  return withPortOptions(command).option(
+    "--timeout <seconds>",
+    "how long to keep trying",
+    wholeNumber("--timeout", 1, 86400),
+    30,
+  );
+}
+
+export function portCount({ serial = [], tcp = [], ble = [] }: PortFlags): number {
+  return serial.length + tcp.length + ble.length;
+}
+
+export function checkOnePort(flags: PortFlags): void {
+  if (portCount(flags) !== 1) throw new UsageError("say where the board is, with one of --serial, --tcp and --ble");
+}
+
+export function routeFrom(flags: ExchangeFlags): Route {
+  return { port: (signal) => portsFrom(flags, signal)[0], timeout: flags.timeout };
+}

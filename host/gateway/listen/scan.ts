@@ -1,0 +1,59 @@
+// Boards' adverts, through noble.
+import { isDeepStrictEqual } from "node:util";
+import { join } from "../../../src/transport/words.js";
+import { parseAddress } from "../../input/address.js";
+import { faultInName, holdsShare } from "../receiver/advert-format.js";
+import { scan, type Noble, type Peripheral } from "../../ports/noble.js";
+
+export interface Scanner {
+  /** `sender` is an address, or the system's own id for the board. */
+  onAdvert(packet: Uint8Array, sender: string): void;
+  onFault(code: string, sender: string): void;
+  report(line: string): void;
+}
+
+function senderOf({ address, id }: Peripheral): string {
+  return address && /^([\da-f]{2}[:-]){5}[\da-f]{2}$/i.test(address) ? parseAddress(address) : id;
+}
+
+/** What a board's advert holds for us. */
+interface Heard {
+  bthome?: Uint8Array;
+  share?: Uint8Array;
+  fault?: string;
+}
+
+function heardFrom({ advertisement }: Peripheral): Heard {
+  const { localName, serviceData = [], manufacturerData } = advertisement;
+  const data = serviceData.find(({ uuid }) => uuid.toLowerCase() === "fcd2")?.data;
+  return {
+    // The UUID goes in front, so that the bytes are never taken for anything but service data.
+    bthome: data && join([0xd2, 0xfc], data),
+    share: manufacturerData && holdsShare(manufacturerData) ? new Uint8Array(manufacturerData) : undefined,
+    fault: faultInName(localName ?? ""),
+  };
+}
+
+/**
+ * A board sends one kind of advert at a time, but noble keeps each field until another advert replaces it. Where there
+ * are several, only those that changed are on air; the others would pass for replays and old faults.
+ */
+function withoutStale(heard: Heard, before?: Heard): Heard {
+  const fields = Object.entries(heard).filter(([, value]) => value);
+  if (fields.length < 2) return heard;
+  if (!before) return { ...heard, fault: undefined };
+  return Object.fromEntries(fields.filter(([kind, value]) => !isDeepStrictEqual(value, before[kind as keyof Heard])));
+}
+
+export function scanAdverts(noble: Noble, signal: AbortSignal, scanner: Scanner): void {
+  const last = new WeakMap<Peripheral, Heard>();
+  function onFound(peripheral: Peripheral): void {
+    const heard = heardFrom(peripheral);
+    const { bthome, share, fault } = withoutStale(heard, last.get(peripheral));
+    last.set(peripheral, heard);
+    if (bthome) scanner.onAdvert(bthome, senderOf(peripheral));
+    if (share) scanner.onAdvert(share, senderOf(peripheral));
+    if (fault) scanner.onFault(fault, senderOf(peripheral));
+  }
+  scan(noble, signal, onFound, scanner.report);
+}

@@ -1,0 +1,99 @@
+import { asBytes } from "../../../src/base/bytes.js";
+import { FLAG } from "../../../src/transport/link/framing.js";
+import { parseAddress, SCANNER_ID } from "../../input/address.js";
+import { parseHex } from "../../input/hex.js";
+import { parseKey } from "../../input/key-text.js";
+import type { Device } from "../../keys/device.js";
+import { advertOpener } from "./adverts.js";
+import { openBareFrame, openRecordedFrame } from "./frames.js";
+import { keyringKeys, singleKey, type KeySource } from "./keys.js";
+import type { Result } from "../../results/result.js";
+import { memoryState, type ReplayState } from "../state/replay.js";
+
+export interface ReceiverOptions {
+  /** One key, as 16 bytes or as text: the bind key for adverts, or the device's secret for link frames. */
+  key?: Uint8Array | string;
+  /** Or many, from `readKeyring`. With neither, plain BTHome is decoded; with either, it never is. */
+  devices?: Device[];
+  /** The address of packets that come without one. */
+  address?: string;
+  /** From `openState`. By default replay state is kept in memory. */
+  state?: ReplayState;
+}
+
+const OPTIONS = ["key", "devices", "address", "state"];
+
+export interface Receiver {
+  /**
+   * Judges one packet: service data, with or without its UUID, a share, a whole advert, or a link frame from flag
+   * to flag. `sender` is its address, or the scanner's id for it. A packet that fails changes no replay state.
+   * If the state cannot be stored, this throws, and the same packet can be given again.
+   */
+  receive(packet: Uint8Array | string, sender?: string): Result;
+}
+
+/** Judges packets and leaves the commit to its caller, who can then make one for many. */
+export type Opener = (packet: Uint8Array, sender?: string) => Result;
+
+/** A copy of any array of bytes. Wider elements are refused, never cut to fit. */
+function bytesFrom(given: Uint8Array): Uint8Array {
+  const listed = Array.isArray(given) && given.every((byte) => byte === (byte & 255));
+  return new Uint8Array(listed ? given : asBytes(given));
+}
+
+/** With no key, plain packets pass, and with no state, old ones do. A slip must not be taken for either. */
+function checkOptions(options: ReceiverOptions): void {
+  if (typeof options !== "object" || !options) throw new Error("the options are an object, such as { key, address }");
+  const { key, devices, state } = options;
+  if (devices !== undefined && !Array.isArray(devices)) throw new Error("devices is the list that readKeyring gives");
+  if (state !== undefined && typeof state?.commit !== "function") {
+    throw new Error("state is what `await openState(path)` gives");
+  }
+  if (key === undefined && !devices && Object.keys(options).some((name) => !OPTIONS.includes(name))) {
+    throw new Error(`the options are ${OPTIONS.join(", ")}; for a keyring, give devices: readKeyring(path)`);
+  }
+}
+
+export function keySource({ key, devices, address }: ReceiverOptions): KeySource | undefined {
+  if (key !== undefined && devices) throw new Error("give a key or devices, not both");
+  const assumed = address === undefined ? undefined : parseAddress(address);
+  if (devices) return keyringKeys(devices, assumed);
+  if (key === undefined) return undefined;
+  const bytes = typeof key === "string" ? parseKey(key) : bytesFrom(key);
+  if (bytes.length !== 16) throw new Error(`a key is 16 bytes, not ${bytes.length}`);
+  return singleKey(bytes, assumed);
+}
+
+export function createOpener(options: ReceiverOptions, state: ReplayState): Opener {
+  const keys = keySource(options);
+  const assumed = keys || options.address === undefined ? undefined : parseAddress(options.address);
+  const openAdvert = advertOpener(keys, state);
+  return (packet, sender = assumed) =>
+    packet[0] === FLAG
+      ? openRecordedFrame(packet, keys, state)
+      : (openBareFrame(packet, keys, state) ?? openAdvert(packet, sender));
+}
+
+/**
+ * Makes a receiver, which authenticates packets and refuses replays.
+ * @example createReceiver({ key, address: "54:48:E6:8F:80:A5" }).receive("41e445f3c9962b332211006c7c4519");
+ */
+export function createReceiver(options: ReceiverOptions = {}): Receiver {
+  checkOptions(options);
+  const state = options.state ?? memoryState();
+  // Each counter is committed as it is set, so a failure stops the opener before it has changed anything else.
+  const open = createOpener(options, {
+    get: (id) => state.get(id),
+    set(id, seen): void {
+      state.set(id, seen);
+      state.commit();
+    },
+    commit: () => state.commit(),
+  });
+  return {
+    receive(packet, sender): Result {
+      const from = sender && !SCANNER_ID.test(sender) ? parseAddress(sender) : sender;
+      return open(typeof packet === "string" ? parseHex(packet) : bytesFrom(packet), from || undefined);
+    },
+  };
+}

@@ -1,0 +1,22 @@
+import { toHex } from "../../src/transport/hex.js";
+import { parseHex } from "./hex.js";
+
+/** What Apple's systems give in place of an address. */
+export const SCANNER_ID = /^[\da-f]{8}(-?[\da-f]{4}){3}-?[\da-f]{12}$/i;
+
+export const ADDRESS_NEEDED =
+  "the nonce needs the board's Bluetooth address, such as 54:48:E6:8F:80:A5; give it with --address or in the keyring";
+
+export function formatAddress(bytes: Uint8Array): string {
+  return toHex(bytes)
+    .toUpperCase()
+    .replace(/..(?!$)/g, "$&:");
+}
+
+/** Reads a Bluetooth address in any spelling, and gives it in upper case with colons. */
+export function parseAddress(text: string): string {
+  if (SCANNER_ID.test(text.trim())) throw new Error(`this is a scanner's own id for the board, but ${ADDRESS_NEEDED}`);
+  const bytes = parseHex(text.replace(/\s+(random|public)\s*$/i, ""));
+  if (bytes.length !== 6) throw new Error(`a Bluetooth address is 6 bytes, not ${bytes.length}`);
+  return formatAddress(bytes);
+}

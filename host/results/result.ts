@@ -1,0 +1,68 @@
+import type { Reading } from "../../src/transport/bthome/decode.js";
+
+export type Status = "ok" | "duplicate" | "replay" | "forged" | "unencrypted" | "unknown-device" | "malformed";
+
+/** What became of one packet. This is also a line of `--json` output. */
+export interface Result {
+  status: Status;
+  /** The device's name in the keyring. */
+  name?: string;
+  /** The sender of an advert. */
+  address?: string;
+  /** The sender of a link frame: its id, as six hex digits. */
+  device?: string;
+  counter?: number;
+  /** Hex: an advert's service data after the UUID, or an unstuffed link frame. */
+  raw?: string;
+  /** Only when the status is "ok". */
+  readings?: Reading[];
+  /** Hex: the whole of a message that does not hold readings. */
+  data?: string;
+  /** With every status but "ok". */
+  reason?: string;
+  /**
+   * Only on a share that waits for more of its message. Nothing in it is authenticated yet, so it is not "ok": its
+   * status is "malformed", as for any message that is not whole, but it is no cause for alarm.
+   */
+  pending?: { have: number; need: number };
+}
+
+/** A link's device id, as results give it. */
+export function deviceText(device: number): string {
+  return device.toString(16).padStart(6, "0");
+}
+
+export const REASONS = {
+  duplicate: "the same packet again",
+  replay: "its counter is not above that of the last packet accepted",
+  forged: "the tag does not match: the key or address is wrong, or the packet was changed",
+};
+
+/** What a board means by each code that it gives when it cannot send. Anyone can claim one, so it changes nothing. */
+const FAULTS = new Map([
+  ["no-key", "it has no key; flash it"],
+  ["counter-lost", "its counter is gone, so it will not send under this key; flash it with a new key"],
+  ["counter-spent", "it has used every counter value; flash it with a new key"],
+  ["counter-full", "its counter is waiting for a good supply; if this lasts over 10 seconds, change the battery"],
+  ["no-answer", "the promise from `read` did not settle before the next reading; check the sensor"],
+  ["flash", "its flash did not keep a write; check the battery"],
+  ["self-test", "its AES gave a wrong answer; flash it again"],
+  ["no-tables", "its tables file is missing; flash it again"],
+  ["memory", "it has too little free RAM in one piece"],
+  ["length", "a message is over the link's 1,024 bytes"],
+  ["size", "an advert is that many bytes too long; send less, drop the name, or use dispersal"],
+  ["range", "a reading is out of range or not a number"],
+  ["queue-full", "readings were dropped because the earlier ones have not been delivered yet"],
+  ["app", "its app threw an error, or `read` gave no list of readings; sensorseal sim shows the error"],
+]);
+
+const REPORTS = "the board reports";
+
+export function faultReason(code: string): string {
+  const meaning = FAULTS.get(code.split("+")[0]);
+  return `${REPORTS} "${code}"${meaning ? `: ${meaning}` : ""}`;
+}
+
+export function isFault({ reason }: Result): boolean {
+  return reason?.startsWith(REPORTS) === true;
+}

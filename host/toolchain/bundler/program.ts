@@ -1,0 +1,76 @@
+// A whole program: the target's prologue, then the app.
+import MagicString from "magic-string";
+import type { Firmware } from "../../../src/hal/profile.js";
+import { ownModule } from "../../system/package.js";
+import { appFiles } from "./app/files.js";
+import { parseFile } from "./app/syntax.js";
+import { finish } from "./bundle.js";
+import type { BuildOptions } from "./firmware.js";
+import { joinModules, type Graph } from "./graph.js";
+import { placeName } from "./place.js";
+import { from, measuresBattery, prologue, targetModules, type Target } from "./target.js";
+import { applyEdits, originOf, placeOf, placesOf } from "./trail.js";
+
+export interface Program {
+  code: string;
+  needs: Firmware["needs"];
+  places: Firmware["places_"];
+}
+
+const ENTRY = ownModule("firmware/target/entry");
+const PROLOGUE = "firmware/target/prologue";
+const GUARD = ownModule("firmware/target/guard");
+
+/** A call that only marks where the prologue ends, and holds the name that Rollup gave to `onBootError`. */
+const MARK = "sensorseal$guard";
+
+/** Puts all that follows the prologue in a `try`, in a function of its own so that its declarations stay hoisted. */
+function guarded(graph: Graph): Graph {
+  const mark = /^sensorseal\$guard\((.+)\);$/m.exec(graph.code);
+  if (!mark) return graph;
+  const edits = new MagicString(graph.code)
+    .update(mark.index, mark.index + mark[0].length, "try { (function () {")
+    .append(`\n})() } catch (boot$error) { ${mark[1]}(boot$error) }`);
+  return { ...graph, code: applyEdits(edits, graph.trail) };
+}
+
+/** Where the user's code first calls a function of this name. */
+function placeOfCall({ code, trail }: Graph, name: string): string | undefined {
+  const calls = [...code.matchAll(new RegExp(`\\b${name}\\b`, "g"))];
+  return calls.map(({ index }) => placeOf(originOf(trail, code, index))).find(Boolean);
+}
+
+function importing(...files: string[]): string {
+  return files.map((file) => `import ${JSON.stringify(file)};`).join("");
+}
+
+/** If the prologue exports `onBootError`, that gets whatever the app's top level throws. */
+export async function bundleProgram(file: string, target: Target, options: BuildOptions): Promise<Program> {
+  const modules = targetModules(target);
+  const app = appFiles({ file, board: target.board, inStorage: options.inStorage ?? [] });
+  // The prologue depends on what the app needs, so the app is first shaken alone.
+  const alone = await joinModules({ input: ENTRY, replace: { ...modules, [ENTRY]: importing(file) }, app });
+  if (!parseFile(alone.code).body.length)
+    throw new Error(`${placeName(file, 1)}: the app is empty, or none of its code runs; call startBeacon or startLink`);
+  const needs = {
+    bindKey: alone.uses("src/transport/key-file", "ADVERT_KEY_FILE"),
+    linkKeys: alone.uses("src/transport/key-file", "LINK_KEY_FILE"),
+  };
+  if (alone.uses("src/hal/battery", "batteryLevel") && !measuresBattery(target.board)) {
+    throw new Error(
+      `${placeOfCall(alone, "batteryLevel") ?? placeName(file, 1)}: ${target.board.title} cannot measure its battery, so it has no batteryLevel`,
+    );
+  }
+  // An app that wires up a link of its own has no stream that the prologue could report on.
+  const starts = { beacon: needs.bindKey, link: alone.uses("firmware/link", "startLink") };
+  const first = prologue(target, starts, options.openConsole);
+  const replace = {
+    ...modules,
+    [ENTRY]: importing(ownModule(PROLOGUE), GUARD, file),
+    [ownModule(PROLOGUE)]: first,
+    [GUARD]: /\bonBootError\b/.test(first) ? `import { onBootError } ${from(PROLOGUE)}\n${MARK}(onBootError);` : "",
+  };
+  const graph = guarded(await joinModules({ input: ENTRY, replace, app, cache: alone.cache }));
+  const code = await finish(graph, "program", target.board.runtime === "espruino");
+  return { code, needs, places: placesOf(graph.trail) };
+}

@@ -1,0 +1,127 @@
+// Puts a program, keys and a counter on a board, by the rules in custody.ts, and starts the program once it is proved.
+import type { Firmware } from "../../../src/hal/profile.js";
+import { TABLES_FILE } from "../bundler/firmware.js";
+import { roomOn } from "../bundler/room.js";
+import { currentKeys, findDevice, rotated } from "../../keys/device.js";
+import { readKeyring } from "../../keys/keyring.js";
+import { keyFiles } from "../provision.js";
+import {
+  createSteps,
+  eraseStep,
+  fillSteps,
+  WATCH_FILE,
+  type AttachedBoard,
+  type Files,
+  type Identity,
+} from "./attached.js";
+import { checkOwned, counterSteps, newMark, scrubSteps, storeSteps, takeCustody, vouch } from "./custody.js";
+import { withDeviceLock } from "./device-lock.js";
+import { KEY_FILES, makePlan, type Consent } from "./plan.js";
+import { checkKnown, claim, finishRotation } from "./record.js";
+import { runTrial, watchFiles, type Proof, type ReceiverMaker } from "./trial.js";
+
+export interface Installation extends Consent {
+  keyring: string;
+  name: string;
+  /** The longest that the trial waits for a first reading. Without it there is no trial. */
+  trialSeconds?: number;
+  createReceiver: ReceiverMaker;
+  /** Gives the firmware for the board that was found, or throws. */
+  firmwareFor(identity: Identity): Promise<Firmware>;
+  onStage(text: string): void;
+  /** Called as soon as the keyring has a secret in place of the one that receivers know. */
+  onNewKey(): void;
+  /** Called when the trial is passed, before the program is started. */
+  onProof?(proof: Proof): void;
+}
+
+export interface Installed {
+  identity: Identity;
+  firmware: Firmware;
+  keptCounter?: number;
+}
+
+function same(first: Uint8Array | undefined, second: Uint8Array): boolean {
+  return first !== undefined && Buffer.compare(first, second) === 0;
+}
+
+/** Gives the bytes that are left over. */
+function checkRoomBeside({ board, size }: Firmware, { otherBytes }: Identity): number {
+  const spare = roomOn(board) - size - otherBytes;
+  if (spare < 0) throw new Error(`the board's other files leave ${-spare} bytes too few; erase some of them`);
+  return spare;
+}
+
+function checkFiles(read: Files, wanted: Files, absent: string[] = []): void {
+  const wrong = [
+    ...Object.keys(wanted).filter((name) => !same(read[name], wanted[name])),
+    ...absent.filter((name) => !wanted[name] && read[name]),
+  ];
+  if (wrong.length) throw new Error(`${wrong.join(" and ")} did not read back as written; run this again`);
+}
+
+async function installLocked(board: AttachedBoard, job: Installation, checkLock: () => void): Promise<Installed> {
+  const { dialect, bootFiles } = board;
+  job.onStage("Asking the board what it is...");
+  const custody = await takeCustody(board, checkLock);
+  const found = custody.seen;
+  const firmware = await job.firmwareFor(found);
+  const devices = readKeyring(job.keyring);
+  const plan = makePlan(findDevice(devices, job.name), devices, found, job);
+  const spare = checkRoomBeside(firmware, found);
+
+  const device = rotated(plan.device);
+  const trial = job.trialSeconds
+    ? { createReceiver: job.createReceiver, firmware, device, seconds: job.trialSeconds }
+    : undefined;
+  const keys = keyFiles(firmware, currentKeys(device));
+  const watch = trial && watchFiles(board, trial, spare);
+  const wanted = { ...keys, ...firmware.files, ...board.programFiles(firmware.code), ...watch };
+  const keptKeys = KEY_FILES.filter((name) => plan.keptCounter && keys[name] && same(found.files[name], keys[name]));
+  const toWrite = Object.fromEntries(Object.entries(wanted).filter(([name]) => !keptKeys.includes(name)));
+  const mark = newMark(board);
+
+  // Every file is made now, blank. A power cut inside a new file's header can cost all of the storage, and while the
+  // secret is still at home that does no harm.
+  job.onStage("Making room...");
+  const preparation = [
+    // The program goes first: an earlier run's mark may be all that keeps it from starting.
+    ...(bootFiles.length ? [eraseStep(dialect, bootFiles)] : []),
+    eraseStep(dialect, [board.markFile]),
+    // A run that lost its power may have left half a header, and a file made over that would be garbled.
+    ...(found.files[board.markFile] ? scrubSteps(dialect) : []),
+    ...storeSteps(dialect, mark),
+    ...counterSteps(dialect, plan, found.files),
+    eraseStep(dialect, [...KEY_FILES.filter((name) => !keptKeys.includes(name)), TABLES_FILE, WATCH_FILE]),
+    ...createSteps(dialect, toWrite),
+  ];
+  const prepared = await custody.change(preparation, { reset: true });
+  checkFiles(prepared.files, mark);
+  await vouch(board, custody, plan, job.keyring);
+  const { serial, address } = prepared;
+  const displaces = devices.find((other) => other.address === address)?.name;
+  await claim(job.keyring, plan, { usedBy: serial, address, displaces }, checkLock);
+  if (plan.device.secret !== plan.before.secret) job.onNewKey();
+
+  job.onStage("Writing and reading back...");
+  const written = await custody.change(fillSteps(dialect, toWrite), { read: [...bootFiles, ...Object.keys(wanted)] });
+  await checkOwned(board, custody, plan);
+  checkFiles(written.files, { ...wanted, ...mark }, [...KEY_FILES, ...bootFiles]);
+  await finishRotation(job.keyring, plan.device);
+  if (plan.device.nextSecret) job.onNewKey();
+
+  if (trial) {
+    job.onStage("Trying the app...");
+    const proof = await runTrial(board, custody, { ...trial, device: { ...device, address } });
+    job.onProof?.(proof);
+  }
+
+  job.onStage("Starting...");
+  checkKnown(job.keyring, plan.device);
+  await board.start(firmware.code, custody.guard);
+  return { identity: prepared, firmware, keptCounter: plan.keptCounter };
+}
+
+export function install(board: AttachedBoard, job: Installation): Promise<Installed> {
+  return withDeviceLock(job.keyring, job.name, (checkLock) => installLocked(board, job, checkLock));
+}

@@ -1,0 +1,84 @@
+// What watches an app on the board during its trial. It is typed at the console, so the firmware has no byte of it.
+// All of its state is in the global `ssTry`, which a runtime's own hooks use too:
+//   sent(bytes, count)  a packet was made, and a whole message takes `count` of them
+//   fail(error)         the app has failed
+//   inits               functions to call after the top level, as a boot would
+//   broken()            a hook may replace it, to tell of a failure that throws nothing
+import { FAULT_PREFIX } from "../../../src/transport/fault.js";
+import { header, HEADER, identityOf, MESSAGE, TAG } from "../../../src/transport/link/format.js";
+import type { Device } from "../../keys/device.js";
+
+/** What the script answers, with text and bytes in base64. An empty one says that the board is alive. */
+export interface Report {
+  packet?: string;
+  error?: string;
+  stack?: string;
+  /** Only at an end with no error: how long the app ran, and how many promises it was still waiting for. */
+  milliseconds?: number;
+  waiting?: number;
+}
+
+/** In milliseconds. An app with nothing more to do is given `LEAST`, and any app `AFTER` beyond its last deed. */
+const TICK = 250;
+const LEAST = 2000;
+const AFTER = 1000;
+
+/** How long a promise may hold up an app that has already sent something. */
+const LATE_PROMISE = 10_000;
+
+/** A later script takes `ssSay` and `ssEnd` for itself, and must hear nothing of this one. */
+function state(limit: number): string[] {
+  return [
+    `global.ssTry={now:0,until:${LEAST},limit:${limit},waiting:0,packets:0,end:ssEnd,later:setTimeout,inits:[],
+      broken:function(){},say:function(report){if(ssEnd===ssTry.end)ssSay(report)},
+      stop:function(report){if(ssEnd===ssTry.end){ssSay(report);ssTry.end=0;ssEnd()}}}`,
+    // Kaluma's stack is a list. In Espruino's, a caret can follow thousands of spaces, so they are counted.
+    `ssTry.fail=function(error){var stack=[].concat(error&&error.stack||"").join("\\n").split("\\n").slice(0,24)
+      .map(function(line){return line.slice(-1)=="^"?"^"+(line.length-1):line.slice(-100)}).join("\\n");
+      ssTry.stop({error:btoa((""+(ssTry.broken()||error)).slice(0,300)),stack:btoa(stack)})}`,
+    `ssTry.sent=function(bytes,count){var t=ssTry;if(t.whole)return;
+      t.say({packet:btoa(new Uint8Array(bytes))});t.whole=++t.packets>=count;
+      t.until=t.now+(t.whole?${AFTER}:${LEAST});t.limit=t.now+${LATE_PROMISE}}`,
+    `ssTry.tick=function(){var t=ssTry,broken=t.broken();if(ssEnd!==t.end)return;if(broken)return t.fail(broken);
+      if(t.now>=t.until&&(!t.waiting||t.now>=t.limit))return t.stop({milliseconds:t.now,waiting:t.waiting});
+      t.later(function(){ssTry.now+=${TICK};ssTry.tick()},${TICK});if(t.now%1000==0)t.say({})}`,
+  ];
+}
+
+/** The trial goes on while a timer that falls due within the limit, or a promise, could yet lead to a reading. */
+const WAITING = [
+  `["setTimeout","setInterval"].forEach(function(name,again){var real=global[name];global[name]=function(task,wait){
+    var t=ssTry,due=t.now+(+wait||0);if(!t.whole&&due<t.limit)t.until=Math.max(t.until,again?t.limit:due+${AFTER});
+    return real.apply(undefined,arguments)}})`,
+  `typeof Promise!="undefined"&&(function(then,settled){Promise.prototype.then=function(kept,broken){
+    var next=then.call(this,kept,broken);ssTry.waiting++;then.call(this,settled,settled);return next}})
+    (Promise.resolve().then,function(){ssTry.waiting--})`,
+];
+
+/** Released firmware logs a fault as one string. No host acknowledges a link on trial, so its queue may fill. */
+function faults(isLink: boolean): string {
+  const prefix = FAULT_PREFIX.trim();
+  return `(function(log){console.log=function(){var first=arguments[0];
+    if(typeof first!="string"||first.indexOf("${prefix}"))return log.apply(console,arguments);
+    var error=arguments.length>1?arguments[1]:first.slice(${FAULT_PREFIX.length});
+    if(!${isLink}||(""+error)!="Error: queue-full")ssTry.fail(error)}})(console.log)`;
+}
+
+/** An app's own stream can lead anywhere, so a message is seen on its way there, as `stuff` walks over its frame. */
+function frames({ id, keyId }: Device): string {
+  const start = [...header(identityOf(id!, keyId!), MESSAGE, 0).subarray(0, 4)];
+  return `(function(each){Uint8Array.prototype.forEach=function(visit,self){
+    if(this.length>=${HEADER + TAG}&&${start.map((byte, at) => `this[${at}]==${byte}`).join("&&")})ssTry.sent(this,1);
+    return each.call(this,visit,self)}})(new Uint8Array(1).forEach)`;
+}
+
+/** Expressions that set the watch up. `link` is the device, if the app is a link. */
+export function watchCode(seconds: number, link?: Device): string[] {
+  return [...state(seconds * 1000), ...WAITING, faults(!!link), ...(link ? [frames(link)] : [])];
+}
+
+/** Statements for the console's top level, where `run` sees the globals that it would at boot and no others. */
+export function bootCode(run: string): string {
+  const inits = `ssTry.inits.forEach(function(ssInit){typeof ssInit=="string"?eval(ssInit):ssInit()})`;
+  return `ssTry.tick();try{${run};${inits}}catch(ssError){ssTry.fail(ssError)}`;
+}

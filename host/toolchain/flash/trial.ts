@@ -1,0 +1,124 @@
+// Runs an app through its first reading while the console is still open, on the board's real key and counter.
+import { isUtf8 } from "node:buffer";
+import type { Firmware } from "../../../src/hal/profile.js";
+import type { Device } from "../../keys/device.js";
+import { contentText, printable } from "../../results/text.js";
+import { faultReason, type Result } from "../../results/result.js";
+import { WATCH_FILE, type AttachedBoard, type Files, type Staged } from "./attached.js";
+import { garbled, oneLine, runSteps, Unanswered } from "./console.js";
+import type { Custody } from "./custody.js";
+import { showsKey } from "./key-filter.js";
+import { bootCode, watchCode, type Report } from "./trial-script.js";
+
+/** Makes a receiver, which judges what the app sends as it will be judged in the field. */
+export type ReceiverMaker = (options: { devices: Device[] }) => {
+  receive(packet: Uint8Array, sender?: string): Result;
+};
+
+export interface Trial {
+  createReceiver: ReceiverMaker;
+  firmware: Firmware;
+  /** With the secret and the address that the board now has. */
+  device: Device;
+  /** The longest to wait for a first reading. */
+  seconds: number;
+}
+
+export interface Proof {
+  /** The first message, as the receiver opened it, fit to print. Absent if the app sent none. */
+  content?: string;
+  seconds: number;
+}
+
+class AppFailure extends Error {}
+
+const FILE_HEADER = 36;
+const MOST_PLACES = 4;
+const WITHHELD = "(not shown, since it holds part of a key)";
+
+function bytesIn(base64: unknown): Buffer {
+  if (typeof base64 !== "string") throw garbled();
+  return Buffer.from(base64, "base64");
+}
+
+function errorText({ error, stack }: Report, staged: Staged, { firmware, device }: Trial): string {
+  const bytes = bytesIn(error);
+  const text = showsKey(bytes, device) ? `an error ${WITHHELD}` : bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
+  // On a board, the library's own errors are bare codes.
+  const code = /^Error: ([a-z-]+(\+\d+)?)$/.exec(text)?.[1];
+  const meaning = code && faultReason(code).split('": ')[1];
+  const places = staged
+    .offsetsIn(bytesIn(stack).toString("latin1"))
+    .flatMap((offset) => firmware.places_?.findLast(([start]) => start <= offset)?.[1] || []);
+  const lines = [...new Set(places)].slice(0, MOST_PLACES).map((place) => `    at ${place}`);
+  return [meaning ? `${text} (${meaning})` : text, ...lines].map(printable).join("\n");
+}
+
+function contentOf(packets: Buffer[], { createReceiver, device }: Trial): string | undefined {
+  const receiver = createReceiver({ devices: [device] });
+  const result = packets.map((packet) => receiver.receive(packet, device.address)).at(-1);
+  if (!result) return undefined;
+  if (result.status !== "ok") throw new AppFailure(`the receiver refuses what it sent: ${result.reason}`);
+  const content = contentText(result);
+  const values = (result.readings ?? []).map(({ value }) => `${value}`);
+  return [content, ...values].some((text) => showsKey(Buffer.from(text), device)) ? WITHHELD : content;
+}
+
+function watchOf({ trialHooks }: AttachedBoard, { firmware, device, seconds }: Trial): string[] {
+  return [...watchCode(seconds, firmware.needs.linkKeys ? device : undefined), ...trialHooks].map(oneLine);
+}
+
+/** The watch as a file, in which it leaves the app more of its RAM. Without `room` for that, it is typed instead. */
+export function watchFiles(board: AttachedBoard, trial: Trial, room: number): Files {
+  // On a line of its own, so that its frames in a stack cannot pass for the program's.
+  const file = Buffer.from(`\n${watchOf(board, trial).join(";")}`);
+  return board.dialect.run && file.length + FILE_HEADER <= room ? { [WATCH_FILE]: file } : {};
+}
+
+async function watch(board: AttachedBoard, custody: Custody, staged: Staged, trial: Trial): Promise<Report[]> {
+  const { terminal, dialect } = board;
+  const codes = custody.seen.files[WATCH_FILE] ? [dialect.run!(WATCH_FILE)] : watchOf(board, trial);
+  const steps = [...custody.guard(), ...codes.map((code) => ({ what: "set up the trial", code }))];
+  try {
+    return (await runSteps(terminal, steps, staged.reset, bootCode(staged.run))).map((report) => report ?? {});
+  } catch (error) {
+    // The board answers once before it runs the app.
+    if (!(error instanceof Unanswered) || !error.answers.length) throw error;
+    throw new AppFailure(
+      `the board stopped answering: ${error.reason ?? "the app is stuck in a loop, or the board restarted"}`,
+    );
+  }
+}
+
+function judge(reports: Report[], staged: Staged, trial: Trial): Proof {
+  const last = reports.at(-1) ?? {};
+  if (last.error !== undefined) throw new AppFailure(errorText(last, staged, trial));
+  if (typeof last.milliseconds !== "number") throw garbled();
+  const seconds = Math.round(last.milliseconds / 1000);
+  const packets = reports.flatMap(({ packet }) => (packet === undefined ? [] : [bytesIn(packet)]));
+  const content = contentOf(packets, trial);
+  if (content === undefined && last.waiting) {
+    throw new AppFailure(
+      `after ${seconds} s it had sent nothing, and was still waiting for a promise; a slow sensor needs --trial-seconds`,
+    );
+  }
+  return { content, seconds };
+}
+
+/** Throws, with the board's own error, unless the app works. The board is left unable to boot it. */
+export async function runTrial(board: AttachedBoard, custody: Custody, trial: Trial): Promise<Proof> {
+  const { guard } = custody;
+  const staged = await board.stage(trial.firmware, guard);
+  try {
+    return judge(await watch(board, custody, staged, trial), staged, trial);
+  } catch (error) {
+    if (!(error instanceof AppFailure)) throw error;
+    const stop = async (): Promise<string> => (await runSteps(board.terminal, guard(), true), "Its console is open");
+    const next = await stop().catch(() => "Turn it off and on to reach its console");
+    throw new Error(
+      `the app failed its trial: ${error.message}\n` +
+        `The board has its key and counter, and will start no program. ${next}: mend the app, and flash again`,
+      { cause: error },
+    );
+  }
+}

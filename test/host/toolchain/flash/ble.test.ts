@@ -1,0 +1,32 @@
+// The real Espruino CLI, over mock drivers.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterEach, expect, test, vi } from "vitest";
+import { runSteps } from "../../../../host/toolchain/flash/console.js";
+import { espruinoTerminal } from "../../../../host/toolchain/flash/espruino-cli.js";
+import { parsePlace } from "../../../../host/toolchain/flash/place.js";
+import { scratch } from "../../../support/scratch.js";
+
+const DRIVERS = new URL("mock-drivers.mjs", import.meta.url);
+
+afterEach(() => void vi.unstubAllEnvs());
+
+async function typeAtPuck({ misses = 0, silent = "", timeout = 30 }) {
+  const log = join(scratch({ log: "" }), "log");
+  const env = { NODE_OPTIONS: `--import ${DRIVERS}`, MOCK_LOG: log, MOCK_MISSES: `${misses}` };
+  for (const [name, value] of Object.entries({ ...env, MOCK_SILENT: silent })) vi.stubEnv(name, value);
+  const terminal = espruinoTerminal({ place: parsePlace("C8:2B:96:A1:D4:10"), baud: 9600, timeout });
+  const outcome = await runSteps(terminal, []).catch((error) => error.message);
+  return [outcome, readFileSync(log, "utf8").trim().replaceAll("\n", " ")];
+}
+
+test("a board that one scan misses is found by the next, without D-Bus, and is disconnected", async () => {
+  expect(await typeAtPuck({ misses: 1 })).toEqual([[], "run run connect disconnect"]);
+});
+
+test("a board that does not answer is disconnected, is not tried again, and may be locked", async () => {
+  expect(await typeAtPuck({ silent: "yes", timeout: 6 })).toEqual([
+    expect.stringMatching(/locked/),
+    "run connect disconnect",
+  ]);
+});
