@@ -12,7 +12,7 @@ export default typescript.config(
   {
     languageOptions: { globals: globals.node },
     plugins: { layers: { rules: { order } } },
-    rules: { "layers/order": "error" },
+    rules: { "layers/order": "error", "@typescript-eslint/no-import-type-side-effects": "error" },
   },
   {
     files: ["{src,firmware,sim,host,web}/**/*.ts"],

@@ -61,6 +61,7 @@ function heldLength(bytes: Uint8Array): number {
 /** Checks what native code cannot see for itself, and gives the part of a job between the nonce and the key. */
 function checkedMiddle(nonce: Uint8Array, data: Uint8Array, tagLength: number, aad?: Uint8Array): Part {
   if (lengthOf(nonce) > 13) fail("nonce", "a CCM nonce is 7 to 13 bytes");
+  // A whole, even number below 32, so that it fits its byte and leaves bit 0 for `opening`. Native code checks the rest.
   if (tagLength !== (tagLength & 30)) fail("tag", "a CCM tag length is 4, 6, 8, 10, 12, 14 or 16");
   return [aad === undefined ? "\0\0" : [aad, heldLength(aad) >> 8, aad.length], heldLength(data)];
 }
@@ -73,12 +74,13 @@ function emptyOrError(result: number): Uint8Array {
 function ccm(opening: number): Ccm {
   return (cipher, nonce, data, tagLength, aad) => {
     let length: number;
+    // The usual call passes checkedMiddle's tests in one expression, which saves Espruino four calls.
     let job: Part =
       nonce instanceof Bytes &&
       data instanceof Bytes &&
       tagLength === (tagLength & 30) &&
       aad === undefined &&
-      nonce[13] === aad && // No 14th byte; `aad` is the quickest undefined to hand.
+      nonce[13] === undefined &&
       data.byteOffset + (length = data.length) <= data.buffer.byteLength
         ? [0, 0, length]
         : /*#__NOINLINE__*/ checkedMiddle(nonce, data, tagLength, aad);
@@ -117,7 +119,8 @@ export function createSealer(key: Uint8Array): Sealer {
     nonce_: new Uint8Array(toArrayBuffer(job), 51 - key.length, 13),
     seal_: (length) => {
       if (addressOf(code, 1) & 3) load();
-      if (length >> 4 || run(addressOf(job, 1), ~length) < 0) fail("length", "an advert holds at most 15 bytes");
+      if (length < 0 || length > 15 || run(addressOf(job, 1), ~length) < 0)
+        fail("length", "an advert holds at most 15 bytes");
     },
   };
 }

@@ -4,7 +4,7 @@ import { fail } from "../base/fail.js";
 /** The key's length, which is 16, 24 or 32. */
 export function keyLength(key: Uint8Array): number {
   const length = lengthOf(key);
-  if ((length - 16) & ~8 && length != 32) fail("key", `an AES key is 16, 24 or 32 bytes, not ${length}`);
+  if (length != 16 && length != 24 && length != 32) fail("key", `an AES key is 16, 24 or 32 bytes, not ${length}`);
   return length;
 }
 

@@ -1,5 +1,5 @@
-import { expandKey, FIRST_KEY } from "./key-schedule.js";
-import { mixColumn, substitute } from "./round.js";
+import { expandKey } from "./key-schedule.js";
+import { FIRST_KEY, mixColumn, SHIFT_ROWS, subBytes } from "./round.js";
 import { sharedTables, type Tables } from "./tables.js";
 import { anyWiped, checkNotWiped, refuseWiped, wipeWords } from "./wiped.js";
 
@@ -21,20 +21,21 @@ export function aes(key: Uint8Array, tables?: Tables): Cipher {
   tables = tables || sharedTables();
   const sbox = tables.sbox;
   const words = expandKey(key, sbox);
-  const block = new Uint8Array(words.buffer, 0, 16);
+  const state = new Uint8Array(words.buffer, 0, 16);
   return {
     words_: words,
     tables_: tables,
-    // Cipher, FIPS 197 section 5.1, a column at a time. The rounds are even in number, so the last writes `block`.
+    // Cipher, FIPS 197 section 5.1, a column at a time.
     encrypt_(input: Uint8Array): Uint8Array {
       if (anyWiped) checkNotWiped(words);
-      block.set(input);
+      state.set(input);
       for (let i = FIRST_KEY; i < words.length; i++) {
-        const column = i < FIRST_KEY + 4 ? words[i & 3] : substitute(sbox, words, (i & 7) ^ 4, 1);
-        words[i & 7] =
-          words[i] ^ (i < FIRST_KEY + 4 || i + 4 >= words.length ? column : /*#__NOINLINE__*/ mixColumn(column));
+        // Round 0 takes the input as it is. The others have SubBytes and ShiftRows, and all but the last MixColumns.
+        const column = i < FIRST_KEY + 4 ? words[i % 4] : subBytes(sbox, words, (i + 4) % 8, SHIFT_ROWS);
+        const mixed = i < FIRST_KEY + 4 || i + 4 >= words.length ? column : /*#__NOINLINE__*/ mixColumn(column);
+        words[i % 8] = mixed ^ words[i]; // AddRoundKey
       }
-      return block;
+      return state;
     },
   };
 }

@@ -1,6 +1,6 @@
 import type { Cipher } from "./cipher.js";
-import { expandKey, FIRST_KEY } from "./key-schedule.js";
-import { mixColumn } from "./round.js";
+import { expandKey } from "./key-schedule.js";
+import { FIRST_KEY, mixColumn } from "./round.js";
 import { sharedTables, type Tables } from "./tables.js";
 import { anyWiped, checkNotWiped } from "./wiped.js";
 

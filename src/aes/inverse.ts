@@ -1,7 +1,6 @@
 import type { Cipher } from "./cipher.js";
 import { double } from "./field.js";
-import { FIRST_KEY } from "./key-schedule.js";
-import { mixColumn, rotate, substitute } from "./round.js";
+import { FIRST_KEY, INV_SHIFT_ROWS, mixColumn, rotWord, subBytes } from "./round.js";
 import { inverseOf } from "./tables.js";
 import { anyWiped, checkNotWiped } from "./wiped.js";
 
@@ -9,15 +8,17 @@ import { anyWiped, checkNotWiped } from "./wiped.js";
 export function decryptBlock(cipher: Cipher, input: Uint8Array): Uint8Array {
   const words = cipher.words_;
   const inverse = inverseOf(cipher.tables_);
-  const block = new Uint8Array(words.buffer, 0, 16);
+  const state = new Uint8Array(words.buffer, 0, 16);
   if (anyWiped) checkNotWiped(words);
-  block.set(input);
+  state.set(input);
   for (let i = words.length; i-- > FIRST_KEY;) {
+    // The keys are taken from the end. The first round has no InvShiftRows and InvSubBytes.
     const first = i + 4 >= words.length;
-    const column = words[i] ^ (first ? words[i & 3] : substitute(inverse, words, (i & 7) ^ 4, 3));
-    // InvMixColumns is MixColumns after a multiplication by 4x^2 + 5.
-    words[i & 7] =
-      first || i < FIRST_KEY + 4 ? column : mixColumn(column ^ double(double(column ^ rotate(rotate(column)))));
+    const shifted = first ? words[i % 4] : subBytes(inverse, words, (i + 4) % 8, INV_SHIFT_ROWS);
+    const column = shifted ^ words[i]; // AddRoundKey
+    // InvMixColumns, in all rounds but the first and last, is MixColumns after a multiplication by 4x^2 + 5.
+    words[i % 8] =
+      first || i < FIRST_KEY + 4 ? column : mixColumn(column ^ double(double(column ^ rotWord(rotWord(column)))));
   }
-  return block;
+  return state;
 }

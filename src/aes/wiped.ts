@@ -1,7 +1,7 @@
 // Copies of a cipher share its words and nothing else, so the words themselves must tell that they are wiped.
 import { zero } from "../base/bytes.js";
 import { fail } from "../base/fail.js";
-import { FIRST_KEY } from "./key-schedule.js";
+import { FIRST_KEY } from "./round.js";
 
 /** A bundle with no `wipe` never sets this, so its build drops every check that stands behind it. */
 export let anyWiped = false;

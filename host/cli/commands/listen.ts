@@ -1,16 +1,16 @@
 import { Option, type Command } from "commander";
 import { hostname } from "node:os";
 import type { Transport } from "../../../src/hal/profile.js";
-import { UsageError } from "../../system/errors.js";
 import { liveKeys } from "../../gateway/listen/live-keys.js";
-import { createPipeline, type Sink } from "../../gateway/listen/pipeline.js";
+import type { Sink } from "../../gateway/listen/pipeline.js";
+import { listenUntilStopped } from "../../gateway/listen/run.js";
+import { scanAdverts } from "../../gateway/listen/scan.js";
 import { advertIntake, listenOn, type Intake } from "../../gateway/listen/sources.js";
 import { csvSink, lineSink, tableSink } from "../../gateway/output/sinks.js";
-import { counted, say } from "../../system/terminal.js";
-import { scanAdverts } from "../../gateway/listen/scan.js";
 import { singleKey } from "../../gateway/receiver/keys.js";
-import { openJournal } from "../../gateway/state/file.js";
-import { interrupted } from "../../system/signals.js";
+import { UsageError } from "../../system/errors.js";
+import { say } from "../../system/terminal.js";
+import { portsFrom, useNoble, withPortOptions, type PortFlags } from "../options/ports.js";
 import {
   addressOption,
   keyFrom,
@@ -21,7 +21,6 @@ import {
   withKeyOptions,
   type KeyFlags,
 } from "../options/shared.js";
-import { portsFrom, useNoble, withPortOptions, type PortFlags } from "../options/ports.js";
 
 interface Flags extends PortFlags, KeyFlags {
   keyring: string;
@@ -35,9 +34,6 @@ interface Flags extends PortFlags, KeyFlags {
   gateway: string;
   count?: number;
 }
-
-/** Milliseconds that the output gets to catch up at the end. */
-const LAST_WAIT = 3000;
 
 async function openSink({ mqtt, gateway, csv, json }: Flags): Promise<Sink> {
   if (mqtt !== undefined) return (await import("../../gateway/output/mqtt.js")).mqttSink(mqtt, gateway, say);
@@ -58,24 +54,13 @@ async function startSources(flags: Flags, intake: Omit<Intake, "keys">): Promise
 async function listen(flags: Flags): Promise<void> {
   if (flags.adverts && flags.ble) throw new UsageError("one process cannot both scan and hold a BLE connection");
   // What a simulated board sends must not mix with what real ones have left waiting.
-  const state = await openJournal(flags.sim ? `${flags.state}.sim` : flags.state);
-  const stop = new AbortController();
-  let sink: Sink | undefined;
-  try {
-    sink = await openSink(flags);
-    if (state.waiting) say(`Delivering ${counted(state.waiting, "result")} held from an earlier run.`);
-    const pipeline = createPipeline(state, sink, { limit: flags.count });
-    const ended = Promise.race([interrupted(), pipeline.ended, state.lost]);
-    await startSources(flags, { state, pipeline, signal: stop.signal, report: say });
-    await ended;
-    stop.abort();
-    await pipeline.finish(LAST_WAIT);
-    if (state.waiting) say(`Kept ${counted(state.waiting, "undelivered result")} for the next run.`);
-  } finally {
-    stop.abort();
-    await sink?.close();
-    await state.close();
-  }
+  const state = flags.sim ? `${flags.state}.sim` : flags.state;
+  await listenUntilStopped({
+    state,
+    count: flags.count,
+    openSink: () => openSink(flags),
+    start: (intake) => startSources(flags, intake),
+  });
 }
 
 export function register(program: Command): void {

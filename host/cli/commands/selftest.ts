@@ -1,13 +1,11 @@
 import { Option, type Command } from "commander";
 import type { Backend } from "../../../src/hal/profile.js";
+import { print, say, table } from "../../system/terminal.js";
 import { findBoard } from "../../toolchain/boards.js";
-import { chooseTarget } from "../../toolchain/bundler/choose.js";
-import { attach, bestBackend, checkBoard } from "../../toolchain/flash/attach.js";
-import { identityIn, identityStep, type Identity } from "../../toolchain/flash/attached.js";
-import { runSteps } from "../../toolchain/flash/console.js";
+import type { Identity } from "../../toolchain/flash/attached.js";
+import type { SelftestReport } from "../../toolchain/flash/selftest.js";
+import { testBoard } from "../../toolchain/flash/test-board.js";
 import { lineFrom, withLineOptions, type LineFlags } from "../options/line.js";
-import { runSelftest, type SelftestReport } from "../../toolchain/flash/selftest.js";
-import { print, progress, say, table } from "../../system/terminal.js";
 import { withExamples } from "../options/shared.js";
 
 interface Flags extends LineFlags {
@@ -33,25 +31,11 @@ function asText({ board, version }: Identity, { groups, millisecondsPerBlock, fr
 async function selftest(flags: Flags): Promise<void> {
   const expected = flags.board === undefined ? undefined : findBoard(flags.board);
   if (expected?.runtime === "avr") throw new Error("an AVR board has no console; its firmware tests itself at boot");
-  const board = attach(lineFrom(flags), expected, false);
-  try {
-    progress("Asking the board what it is...");
-    const identity = identityIn((await runSteps(board.terminal, [identityStep(board.dialect)]))[0]);
-    checkBoard(identity, expected, flags.backend);
-    progress("Building...");
-    // Loaded late, since it brings in the compiler.
-    const { selftestPieces } = await import("../../toolchain/flash/selftest-pieces.js");
-    const pieces = await selftestPieces(
-      chooseTarget(identity.board, { backend: flags.backend ?? bestBackend(identity) }),
-    );
-    const report = await runSelftest(board, identity, pieces, progress);
-    say("Whatever the board was running has been stopped. Turn it off and on to start that again.");
-    const about = { board: identity.board.name, version: identity.version };
-    await print(flags.json ? JSON.stringify({ ...about, ...report }) + "\n" : asText(identity, report));
-    if (report.groups.some(({ failed }) => failed.length)) throw new Error("the board gave wrong answers");
-  } finally {
-    board.terminal.close();
-  }
+  const { identity, report } = await testBoard(lineFrom(flags), expected, flags.backend);
+  say("Whatever the board was running has been stopped. Turn it off and on to start that again.");
+  const about = { board: identity.board.name, version: identity.version };
+  await print(flags.json ? JSON.stringify({ ...about, ...report }) + "\n" : asText(identity, report));
+  if (report.groups.some(({ failed }) => failed.length)) throw new Error("the board gave wrong answers");
 }
 
 export function register(program: Command): void {

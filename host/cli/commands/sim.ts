@@ -1,9 +1,7 @@
 import { Option, type Command } from "commander";
-import { buildFirmware, type BuildOptions } from "../../toolchain/bundler/firmware.js";
+import { simulate, type Simulation } from "../../lab/simulate.js";
 import { UsageError } from "../../system/errors.js";
-import { say } from "../../system/terminal.js";
 import { withBuildOptions } from "../options/build.js";
-import { firmwareSummary } from "../../toolchain/bundler/room.js";
 import {
   addressOption,
   keyFrom,
@@ -13,58 +11,16 @@ import {
   withKeyOptions,
   type KeyFlags,
 } from "../options/shared.js";
-import { isModelFile, modelsFor } from "../../lab/attach.js";
-import { demo } from "../../lab/demo.js";
-import { interruption, logShower, run, type RunFlags } from "../../lab/run.js";
-import { createSession } from "../../lab/session.js";
-import { refuseRealKey } from "../../lab/test-key.js";
-import { serveUi } from "../../lab/page/serve.js";
-import { watchApp } from "../../lab/watch.js";
-
-interface Flags extends BuildOptions, RunFlags, KeyFlags {
-  address?: string;
-  loss: number;
-  demo?: boolean;
-  ui?: boolean;
-  port?: number;
-  attach?: string[];
-  watch?: boolean;
-  keyring?: string;
-}
 
 function fraction(text: string): number {
   if (!text.trim() || !(+text >= 0 && +text < 1)) throw new Error("expected a fraction from 0 to below 1, such as 0.2");
   return +text;
 }
 
-interface Watching {
-  signal: AbortSignal;
-  alsoWatch(files: string[]): void;
-}
-
-async function simulateOnce(
-  app: string | undefined,
-  flags: Flags,
-  key?: Uint8Array,
-  watching?: Watching,
-): Promise<void> {
-  watching?.alsoWatch(flags.attach?.filter(isModelFile) ?? []);
-  const attach = await modelsFor(flags.attach ?? []);
-  const firmware = await buildFirmware(flags.demo ? { board: flags.board } : { ...flags, app });
-  watching?.alsoWatch(firmware.places_?.flatMap(([, place]) => place.replace(/:\d+$/, "") || []) ?? []);
-  const session = createSession({ ...flags, firmware, key, attach, ...logShower() });
-  if (flags.demo) return demo(session, firmware);
-  say(`Simulating ${firmwareSummary(firmware)}`);
-  await (flags.ui ? serveUi(session, firmware, flags) : run(session, flags, watching?.signal));
-}
-
-async function simulate(app: string | undefined, flags: Flags): Promise<void> {
+function sim(app: string | undefined, flags: Simulation & KeyFlags): Promise<void> {
   if (flags.port !== undefined && !flags.ui) throw new UsageError("--port is the page's port, so it needs --ui");
   if (flags.watch && !app) throw new UsageError("--watch needs an app to watch");
-  const key = keyFrom(flags);
-  if (key) refuseRealKey(key, flags.keyring);
-  if (!flags.watch) return simulateOnce(app, flags, key);
-  await watchApp(app!, interruption(), (signal, alsoWatch) => simulateOnce(app, flags, key, { signal, alsoWatch }));
+  return simulate({ ...flags, app, key: keyFrom(flags) });
 }
 
 export function register(program: Command): void {
@@ -107,7 +63,7 @@ export function register(program: Command): void {
     )
     .option("--port <n>", "the page's port; by default a free one", wholeNumber("--port", 0, 65535))
     .option("--keyring <file>", "a keyring whose keys --key refuses, besides ~/.sensorseal/keyring.json")
-    .action(simulate);
+    .action(sim);
   withKeyOptions(withBuildOptions(command), "a test key, never a real board's");
   withExamples(
     command,

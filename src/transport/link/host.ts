@@ -1,8 +1,8 @@
 // The host's end. It keeps no counter of its own: each command is sealed under a ticket that the board issued in
 // answer to this end's random challenge, so no crash and no second host can make a nonce repeat.
-import { asBytes } from "../../base/bytes.js";
 import { ccmOpen, ccmSeal } from "../../aes/ccm.js";
 import { aes } from "../../aes/cipher.js";
+import { asBytes } from "../../base/bytes.js";
 import type { ByteStream, Clock } from "../../hal/interfaces.js";
 import { toHex } from "../hex.js";
 import { join, wordAt } from "../words.js";
@@ -44,6 +44,23 @@ export interface HostLink extends Link {
 }
 
 /**
+ * Where the first queued command stands. `target` is the keys that it leads to, if it is a rekey.
+ *
+ *   idle --queued--> asking --a ticket--> ticketed --sealed--> sent --ACK or EXPIRED--> idle
+ *
+ * A retry says hello again while `asking`, and repeats the same frame once `sent`. A rekey instead goes back to
+ * `asking`, since a board that took the new keys no longer understands the old.
+ */
+type Command =
+  | { state: "idle" }
+  | { state: "asking"; target?: LinkKeys }
+  | { state: "ticketed" | "sent"; target?: LinkKeys; ticket: number; keys: Keys };
+
+function deviceOf(keys: Keys): number {
+  return keys.identity_ >>> 8;
+}
+
+/**
  * Starts the host's end of a link to one board.
  * @example createHostLink({ stream, clock, random, keysFor, lastCounter, onMessage }).send(command, done);
  */
@@ -53,7 +70,7 @@ export function createHostLink(options: HostLinkOptions): HostLink {
   /** The keys that a queued rekey leads to, by its callback. */
   const rekeys = new WeakMap<Done, LinkKeys>();
   let challenge: Uint8Array | undefined;
-  let first: { target?: LinkKeys; ticket?: number; keys?: Keys; sent?: boolean } | undefined;
+  let command: Command = { state: "idle" };
   let closed = false;
 
   function hello(): void {
@@ -62,34 +79,31 @@ export function createHostLink(options: HostLinkOptions): HostLink {
   }
 
   function settle(acknowledged: boolean): void {
-    first = undefined;
+    command = { state: "idle" };
     outbox.settle_(acknowledged);
   }
 
   function transmit(bytes: Uint8Array, done?: Done): void {
-    first ??= { target: done && rekeys.get(done) };
-    // A board that took new keys no longer understands the old, so a rekey starts again from hello.
-    if (closed || !first.ticket || (first.target && first.sent)) {
-      first.ticket = undefined;
-      return hello();
-    }
-    first.sent = true;
-    channel.seal_(first.keys!, first.target ? REKEY : MESSAGE, first.ticket, bytes);
+    if (command.state == "idle") command = { state: "asking", target: done && rekeys.get(done) };
+    else if (command.state == "sent" && command.target) command = { state: "asking", target: command.target };
+    if (command.state == "asking") return hello();
+    command.state = "sent";
+    channel.seal_(command.keys, command.target ? REKEY : MESSAGE, command.ticket, bytes);
   }
 
   function onTicket(ticket: number, payload: Uint8Array, keys: Keys): Refusal | void {
     if (payload.length != CHALLENGE + 4) return "malformed";
     if (!challenge || toHex(challenge) != toHex(payload.subarray(0, CHALLENGE))) return "duplicate";
     challenge = undefined;
-    floors.set(keys.identity_ >>> 8, wordAt(payload, CHALLENGE));
-    if (!first || first.ticket) return;
-    const { target } = first;
-    if (target && target.device != keys.identity_ >>> 8) return settle(false);
+    floors.set(deviceOf(keys), wordAt(payload, CHALLENGE));
+    if (command.state != "asking") return;
+    const { target } = command;
+    if (target && target.device != deviceOf(keys)) return settle(false);
     // The board has this key id already: either it took these keys, or they cannot be told from those that it has.
     if (target?.keyId === (keys.identity_ & 7)) {
       return settle(toHex(linkKeySlot(options.keysFor(target.device, target.keyId)!)) == toHex(linkKeySlot(target)));
     }
-    first = { target, ticket, keys };
+    command = { state: "ticketed", target, ticket, keys };
     outbox.restart_();
   }
 
@@ -118,9 +132,10 @@ export function createHostLink(options: HostLinkOptions): HostLink {
       onSealed_(kind, counter, bytes, keys, frame): Refusal | void {
         if (kind == TICKET) return onTicket(counter, bytes, keys);
         if (kind == MESSAGE || kind == NOTICE)
-          return onUplink(kind, { device: keys.identity_ >>> 8, counter, bytes, frame }, keys);
+          return onUplink(kind, { device: deviceOf(keys), counter, bytes, frame }, keys);
         if (kind != ACK && kind != EXPIRED) return "malformed";
-        if (first?.ticket !== counter || first.keys!.identity_ >>> 8 != keys.identity_ >>> 8) return "duplicate";
+        if (command.state != "sent" || command.ticket != counter || deviceOf(command.keys) != deviceOf(keys))
+          return "duplicate";
         settle(kind == ACK);
       },
       onRefusal_: options.onRefusal,
@@ -143,7 +158,7 @@ export function createHostLink(options: HostLinkOptions): HostLink {
     },
     close(): void {
       closed = true;
-      while (first) settle(false);
+      while (command.state != "idle") settle(false);
     },
   };
 }

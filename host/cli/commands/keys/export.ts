@@ -1,15 +1,15 @@
 import type { Command } from "commander";
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
+import { readSeen } from "../../../gateway/state/file.js";
+import { chooseDevices } from "../../../keys/handover/choose.js";
+import { checkCode, checkRsaKey } from "../../../keys/handover/envelope.js";
+import { exportDevices } from "../../../keys/handover/export.js";
+import { readKeyring } from "../../../keys/keyring.js";
+import { readPublicPem } from "../../../keys/pem.js";
 import { UsageError } from "../../../system/errors.js";
 import { writeAtomically } from "../../../system/files.js";
-import { chooseDevices } from "../../../keys/handover/choose.js";
-import { checkCode, checkRsaKey, envelopeText, sealEnvelope } from "../../../keys/handover/envelope.js";
-import { checkedParcel, markShared, parcelOf } from "../../../keys/handover/parcel.js";
-import { readPublicPem } from "../../../keys/pem.js";
-import { readKeyring, updateKeyring } from "../../../keys/keyring.js";
 import { counted, print, say } from "../../../system/terminal.js";
-import { readSeen } from "../../../gateway/state/file.js";
 import { keyringOption, stateOption, withExamples } from "../../options/shared.js";
 
 interface Flags {
@@ -35,18 +35,10 @@ async function exportKeys(names: string[], flags: Flags, command: Command): Prom
   checkRequest(names, flags, command);
   const recipient = checkRsaKey(readPublicPem(flags.recipient), flags.recipient);
   const seen = readSeen(flags.state);
-  // The marks are on disk before any secret leaves, and are not made for a file that import would refuse.
-  const { devices, parcel, envelope, text, unflashed } = await updateKeyring(flags.keyring, (all) => {
-    const devices = chooseDevices(all, names, flags.keyring);
-    const unflashed = devices.filter(({ secret, usedBy }) => secret && usedBy === undefined).length;
-    devices.forEach(markShared);
-    const parcel = checkedParcel(parcelOf(devices, seen), flags.keyring, "exported");
-    const envelope = sealEnvelope(JSON.stringify(parcel), recipient);
-    return { devices, parcel, envelope, text: envelopeText(envelope), unflashed };
-  });
+  const { parcel, envelope, text, unflashed } = await exportDevices(flags.keyring, names, seen, recipient);
   if (flags.out === undefined) await print(text);
   else writeAtomically(flags.out, text);
-  const contents = `${counted(devices.length, "device")} and ${counted(Object.keys(parcel.seen).length, "counter")}`;
+  const contents = `${counted(parcel.devices.length, "device")} and ${counted(Object.keys(parcel.seen).length, "counter")}`;
   say(`Wrapped ${contents} for the key ${envelope.recipient.slice(0, 16)}.`);
   say(`Check code: ${checkCode(envelope)}. Tell it to the recipient by another route than the file.`);
   if (unflashed) {

@@ -1,8 +1,7 @@
 import { Option, type Command } from "commander";
-import { existsSync, rmSync } from "node:fs";
-import { writeNew } from "../../../system/files.js";
-import { say } from "../../../system/terminal.js";
 import { readPassphrase } from "../../../system/passphrase.js";
+import { say } from "../../../system/terminal.js";
+import { writeSigner } from "../../../toolchain/signing/new-signer.js";
 import { fingerprint, SIGNER_TYPES } from "../../../toolchain/signing/signer-keys.js";
 import { withExamples } from "../../options/shared.js";
 
@@ -13,19 +12,8 @@ interface Flags {
 }
 
 async function makeSigner(file: string, { type, protect, passphraseFile }: Flags): Promise<void> {
-  const publicFile = `${file.replace(/\.pem$/, "")}.pub.pem`;
-  const taken = [file, publicFile].find(existsSync);
-  if (taken) throw new Error(`${taken} exists, and has been left as it is`);
-  const passphrase = protect || passphraseFile ? await readPassphrase(passphraseFile, true) : undefined;
-  const { privateKey, publicKey } = SIGNER_TYPES[type]();
-  const pem = privateKey.export({ format: "pem", type: "pkcs8", cipher: passphrase && "aes-256-cbc", passphrase });
-  writeNew(file, pem);
-  try {
-    writeNew(publicFile, publicKey.export({ format: "pem", type: "spki" }), 0o666);
-  } catch (error) {
-    rmSync(file); // Half a pair would stand in the way of the next try.
-    throw error;
-  }
+  const ask = protect || passphraseFile ? (): Promise<string> => readPassphrase(passphraseFile, true) : undefined;
+  const { publicFile, publicKey } = await writeSigner(file, type, ask);
   say(`Wrote ${file}, for build --sign, and ${publicFile}, for flash --trust.\n${fingerprint(publicKey)}`);
 }
 
