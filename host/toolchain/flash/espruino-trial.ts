@@ -14,10 +14,11 @@ export const TRIAL_HOOKS = [
   // Only what the board has, so that a call that it lacks still throws.
   `ssTry.mute=(function(nothing){return function(owner,names){
     names.forEach(function(name){if(owner&&owner[name])owner[name]=nothing})}})(function(){})`,
-  ...Object.entries(HELD_BACK).map(([owner, names]) => `ssTry.mute(global.${owner},${quote(names)})`),
+  // By its bare name: until that has been used, `global.E` gives a new object each time, and a change to it is lost.
+  ...Object.entries(HELD_BACK).map(([owner, names]) => `ssTry.mute(global.${owner}&&${owner},${quote(names)})`),
   `ssTry.mute(global.Serial&&Serial.prototype,["setConsole"])`,
   // Other ports stay as they are, since a sensor may be on one.
-  `ssTry.mute(global[E.getConsole?E.getConsole():"Bluetooth"],${quote(PORT_CALLS)}),delete ssTry.mute`,
+  `ssTry.mute(eval(E.getConsole?E.getConsole():"Bluetooth"),${quote(PORT_CALLS)}),delete ssTry.mute`,
   // The real call would make the board unconnectable. Byte 4 is the element's type, and byte 13 a share's length.
   `global.NRF&&(NRF.setAdvertising=function(advert){if(!advert)return;
     if(advert[4]==22&&advert[5]==210)ssTry.sent(advert,1);
