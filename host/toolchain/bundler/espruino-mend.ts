@@ -15,30 +15,53 @@ function isFunction(node: AnyNode): boolean {
   return node.type === "FunctionDeclaration";
 }
 
-function assignedName(node: AnyNode): Identifier | undefined {
-  const target = node.type === "AssignmentExpression" ? node.left : node.type === "UpdateExpression" && node.argument;
-  return target && target.type === "Identifier" ? target : undefined;
+/** Whether the identifier that ends this path is given a value there. */
+function isAssigned(path: AnyNode[]): boolean {
+  const [parent, node] = path.slice(-2);
+  if (parent.type === "UpdateExpression") return true;
+  return (parent.type === "AssignmentExpression" || parent.type === "ForInStatement") && parent.left === node;
 }
 
-/** For each function, the variables that could be assigned before their `var` has run, which would make globals. */
+/** For the `var` that ends this path: the code in which, from there on, it is sure to have run. */
+function reachOf(path: AnyNode[]): AnyNode {
+  let depth = path.length - 1;
+  const loop = path[depth - 1];
+  if (/^For(In)?Statement$/.test(loop.type) && "body" in loop && loop.body !== path[depth]) depth--;
+  return path[/^(BlockStatement|Program|SwitchCase)$/.test(path[depth - 1].type) ? depth - 1 : depth];
+}
+
+/**
+ * For each function, the variables that could be used when no `var` of theirs has run: it comes later, or in a branch
+ * that was not taken. The minifier keeps only the first of several. Espruino would take an outer variable, or make a global.
+ */
 function earlyVariables(program: Program): Map<AnyNode, Set<string>> {
   const scopes = findDeclarations(program);
   const firstCalls = new Map<AnyNode, number>();
+  const declarations = new Map<AnyNode, { name: string; start: number; reach: AnyNode }[]>();
   const early = new Map<AnyNode, Set<string>>();
-  fullAncestor(program, (node, _, path) => {
-    const scope = (path as AnyNode[]).findLast(isScope)!;
+  fullAncestor(program, (found, _, ancestors) => {
+    const [node, path] = [found as AnyNode, ancestors as AnyNode[]];
+    const scope = path.findLast(isScope)!;
     if (node.type === "CallExpression" && !firstCalls.has(scope)) firstCalls.set(scope, node.start);
+    if (node.type !== "VariableDeclaration") return;
+    if (!declarations.has(scope)) declarations.set(scope, []);
+    for (const { id, start } of node.declarations)
+      declarations.get(scope)!.push({ name: (id as Identifier).name, start, reach: reachOf(path) });
   });
   fullAncestor(program, (node, _, ancestors) => {
-    const path = ancestors as AnyNode[];
-    const name = assignedName(node as AnyNode)?.name;
-    const owner = name && path.findLast((scope) => scopes.get(scope)?.has(name));
+    const [{ name }, path] = [node as Identifier, ancestors as AnyNode[]];
+    const owner = node.type === "Identifier" && path.findLast((scope) => scopes.get(scope)?.has(name));
     if (!owner) return;
-    const declared = scopes.get(owner)!.get(name)!;
+    const first = scopes.get(owner)!.get(name)!;
+    const own = declarations.get(owner)?.filter((one) => one.name === name) ?? [];
+    // A parameter or a function is there from the start.
+    if (!own.some(({ start }) => start === first)) return;
+    const declared = Math.min(...own.filter(({ reach }) => path.includes(reach)).map(({ start }) => start));
     // A declared function exists from the start, so any call may reach it. Other code runs no sooner than it stands.
     const inner = path.slice(path.indexOf(owner) + 1).find(isScope);
-    const soonest = inner && isFunction(inner) ? (firstCalls.get(owner) ?? Infinity) : node.start;
-    if (soonest < declared) early.set(owner, (early.get(owner) ?? new Set<string>()).add(name));
+    const soonest = inner && isFunction(inner) ? (firstCalls.get(owner) ?? owner.end) : node.start;
+    if (soonest < declared && (declared > first || isAssigned(path)))
+      early.set(owner, (early.get(owner) ?? new Set<string>()).add(name));
   });
   return early;
 }
