@@ -5,6 +5,7 @@ import {
   fstatSync,
   fsyncSync,
   openSync,
+  readdirSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -12,7 +13,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { fileError } from "./file-error.js";
 
 /** A file in the folder where the keyring and replay state live unless the user names others. */
@@ -111,6 +112,18 @@ export function writeAtomically(path: string, content: Content, check?: () => vo
     throw fileError(`write ${path}`, error);
   }
   syncFolder(dirname(file));
+}
+
+/**
+ * Removes the drafts of other writers. One that was suspended after its `check` then has nothing to put in the file's
+ * place, and one that was killed leaves no keys behind.
+ */
+export function removeDrafts(file: string): void {
+  const [folder, stem] = [dirname(file), basename(file)];
+  for (const name of readdirSync(folder)) {
+    const isDraft = name.startsWith(stem) && /^\.\d+\.draft$/.test(name.slice(stem.length));
+    if (isDraft) rmSync(join(folder, name), { force: true });
+  }
 }
 
 /** For a file that holds no secret. What is no plain file, such as /dev/stdout, is written in place. */

@@ -1,9 +1,9 @@
 // Sole use of a file. The lock is an empty folder beside it, whose date its holder keeps moving; one whose date has
 // stopped is taken over. A holder that was only suspended may wake to find that, so it checks before each write.
-import { closeSync, mkdirSync, openSync, rmdirSync, statSync, utimesSync } from "node:fs";
+import { closeSync, mkdirSync, mkdtempSync, openSync, renameSync, rmdirSync, statSync, utimesSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { identityOf, target } from "./files.js";
+import { identityOf, removeDrafts, target } from "./files.js";
 
 /** In milliseconds. Every release must agree on the first two. */
 const BEAT = 1000;
@@ -36,12 +36,30 @@ function unless<T>(code: string, action: () => T): T | undefined {
   }
 }
 
+/**
+ * A rival that found the last lock stale may replace a new folder before its maker has opened it, and both would then
+ * hold the same one. So one that is open already takes its place, where the file system can do that.
+ */
+function openOwn(folder: string): number | undefined {
+  let own: string | undefined;
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync((own = mkdtempSync(folder)), "r");
+    renameSync(own, folder);
+    return descriptor;
+  } catch {
+    if (descriptor !== undefined) closeSync(descriptor);
+    if (own) rmdirSync(own);
+    return unless("ENOENT", () => openSync(folder, "r"));
+  }
+}
+
 /** Makes the folder, and gives it open: until it is closed, no successor's folder can get its inode number. */
 async function take(folder: string): Promise<number | undefined> {
   const start = performance.now();
   let last = { date: NaN, since: start };
   for (;;) {
-    const descriptor = unless("EEXIST", () => (mkdirSync(folder), openSync(folder, "r")));
+    const descriptor = unless("EEXIST", () => (mkdirSync(folder), openOwn(folder)));
     if (descriptor !== undefined) return descriptor;
     const date = statSync(folder, { throwIfNoEntry: false })?.mtimeMs ?? NaN;
     const now = performance.now();
@@ -56,7 +74,8 @@ async function take(folder: string): Promise<number | undefined> {
 /** Waits for sole use of a file, which need not exist yet. `title` names it in messages. */
 export async function lock(path: string, title = path): Promise<Lock> {
   mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-  const folder = `${target(path)}.lock`;
+  const file = target(path);
+  const folder = `${file}.lock`;
   let descriptor = await take(folder);
   if (descriptor === undefined) {
     throw new Error(`${title} is in use by another sensorseal process, which holds ${folder}`);
@@ -97,5 +116,11 @@ export async function lock(path: string, title = path): Promise<Lock> {
   }, BEAT).unref();
   if (!atExit.size) process.on("exit", releaseAll);
   atExit.add(release);
+  try {
+    removeDrafts(file);
+  } catch (error) {
+    release();
+    throw error;
+  }
   return { lost, check, release: async () => release() };
 }
