@@ -2,25 +2,29 @@
 import { fdatasyncSync, fstatSync, ftruncateSync, writeSync } from "node:fs";
 import { Socket } from "node:net";
 import type { Writable } from "node:stream";
+import { messageOf } from "./errors.js";
 import { surviveSizeLimit } from "./files.js";
+import { print } from "./terminal.js";
 
 /** Cuts off a part that was written, or the next run's first line would join it. What others wrote is left alone. */
-function takeBack(descriptor: number, start: number, written: number): void {
+function takeBack(descriptor: number, start: number, written: number): boolean {
   try {
-    if (written && fstatSync(descriptor).size === start + written) ftruncateSync(descriptor, start);
+    if (fstatSync(descriptor).size !== start + written) return false;
+    ftruncateSync(descriptor, start);
+    return true;
   } catch {
-    // The write's own error is the one to report.
+    return false; // The write's own error is the one to report.
   }
 }
 
-/** Writes every byte, or throws. A file then ends where it did before. */
-export function writeAll(descriptor: number, bytes: Uint8Array): void {
+/** Writes every byte, or throws. A file then ends where it did before, and if so `undo` has been called. */
+export function writeAll(descriptor: number, bytes: Uint8Array, undo?: () => void): void {
   const start = fstatSync(descriptor).size;
   let written = 0;
   try {
     while (written < bytes.length) written += writeSync(descriptor, bytes, written);
   } catch (error) {
-    takeBack(descriptor, start, written);
+    if (!written || takeBack(descriptor, start, written)) undo?.();
     throw error;
   }
 }
@@ -54,6 +58,16 @@ export function guardOutput(): void {
   process.on("exit", (code) => {
     if (unheard && !code) process.exitCode = 1;
   });
+}
+
+/** Prints. `undo` is called if that fails and the output is known to hold none of the text, as a pipe never is. */
+export async function printOrUndo(text: string, undo?: () => void): Promise<void> {
+  if ((process.stdout as Writable) instanceof Socket) return print(text);
+  try {
+    writeAll(1, Buffer.from(text), undo);
+  } catch (cause) {
+    throw new Error(`cannot write the output: ${messageOf(cause)}`, { cause });
+  }
 }
 
 /** Resolves once the text has left this process and, if stdout is a file, has reached the disk. */

@@ -3,11 +3,11 @@ import { messageOf } from "../../system/errors.js";
 import { LONGEST_LINE, parsePacketLine } from "../../input/packet-line.js";
 import { readLines } from "../../system/read.js";
 import { readKeyring } from "../../keys/keyring.js";
-import { print } from "../../system/terminal.js";
+import { printOrUndo } from "../../system/writer.js";
 import { resultLine } from "../../results/text.js";
 import { createOpener, type Opener } from "../../gateway/receiver/receiver.js";
 import type { Result } from "../../results/result.js";
-import { openState } from "../../gateway/state/file.js";
+import { openJournal } from "../../gateway/state/file.js";
 import { memoryState } from "../../gateway/state/replay.js";
 import { addressOption, keyFrom, withExamples, withKeyOptions, type KeyFlags } from "../options/shared.js";
 
@@ -37,16 +37,15 @@ async function decode(path: string, flags: Flags): Promise<void> {
     devices: flags.keyring ? readKeyring(flags.keyring) : undefined,
     address: flags.address,
   };
-  const file = flags.state ? await openState(flags.state) : undefined;
-  const state = file ?? memoryState();
+  const file = flags.state ? await openJournal(flags.state) : undefined;
   try {
-    const open = createOpener(keys, state);
+    const open = createOpener(keys, file ?? memoryState());
     let number = 0;
     for await (const lines of readLines(path, LONGEST_LINE)) {
       const results = lines.flatMap((line) => judge(open, line, `${path === "-" ? "stdin" : path}:${++number}`) ?? []);
       // Stored before it is shown, so that no crash can let a shown packet pass again.
-      state.commit();
-      await print(results.map((result) => resultLine(result, flags.json) + "\n").join(""));
+      const undo = file?.commitCounters();
+      await printOrUndo(results.map((result) => resultLine(result, flags.json) + "\n").join(""), undo);
     }
   } finally {
     await file?.close();

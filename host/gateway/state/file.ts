@@ -29,6 +29,8 @@ export interface Journal extends StateFile {
   lost: Promise<never>;
   hold(result: Held): void;
   release(count: number): void;
+  /** Commits counters alone. The result takes them back, and is good until the next commit. */
+  commitCounters(): () => void;
 }
 
 function sizeOf(records: Buffer[]): number {
@@ -122,6 +124,21 @@ function journalOver(path: string, { check, lost, release: unlock }: Lock): Jour
     }
   }
 
+  function commitCounters(): () => void {
+    const before = [...unsaved.keys()].map((id) => [id, seen.get(id)] as const);
+    const { length } = changeLine(unsaved, [], 0);
+    commit();
+    return () => {
+      if (!before.length) return;
+      for (const [id, value] of before.splice(0)) {
+        if (value) seen.set(id, value);
+        else seen.delete(id);
+      }
+      size -= length;
+      takeBack(descriptor!);
+    };
+  }
+
   /** All is on the disk already, so a disk too full for a second copy is no failure. */
   function fold(): void {
     try {
@@ -143,6 +160,7 @@ function journalOver(path: string, { check, lost, release: unlock }: Lock): Jour
     },
     lost,
     commit,
+    commitCounters,
     get: (id) => unsaved.get(id) ?? seen.get(id),
     set(id, value): void {
       if (!isSeen(value)) throw new Error("a counter is a whole number, from 0");
