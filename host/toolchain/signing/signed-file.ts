@@ -1,5 +1,6 @@
 // Version 1 of a signed firmware file: one line of JSON, then that line's signature, newline included, in base64.
 import { createPublicKey, type KeyObject } from "node:crypto";
+import { statSync } from "node:fs";
 import type { Firmware } from "../../../src/hal/profile.js";
 import { findBoard } from "../boards.js";
 import { withNotes } from "../bundler/notes.js";
@@ -109,8 +110,12 @@ export function readSignedFirmware(path: string, trusted?: KeyObject[]): SignedF
   return openSignedFirmware(decodeText(readSmallFile(path, LARGEST)), path, trusted);
 }
 
-/** By its ending or its first words, so that a damaged one is never taken for source code. */
+/**
+ * By its ending or its first words, so that a damaged one is never taken for source code. A pipe can be read only once,
+ * and no app is built from one.
+ */
 export function isSignedFile(path: string): boolean {
-  if (path.endsWith(SIGNED_ENDING)) return true;
+  const stats = attempt(() => statSync(path));
+  if (path.endsWith(SIGNED_ENDING) || (stats && !stats.isFile() && !stats.isDirectory())) return true;
   return !!attempt(() => decodeText(readSmallFile(path, LARGEST)).startsWith(`{"format":"${FORMAT}"`));
 }
