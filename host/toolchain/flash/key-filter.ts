@@ -13,18 +13,27 @@ function unescaped(text: string): string {
   );
 }
 
+/** An expanded key is kept in 32-bit words, the first of which are the key itself. */
+function wordsOf(numbers: number[]): Buffer[] {
+  const words = Buffer.from(Int32Array.from(numbers).buffer);
+  return [words, Buffer.from(words).swap32()];
+}
+
 /** The bytes that a text may stand for, in each of the ways that boards and people print them. */
 function readingsOf(raw: Buffer): Buffer[] {
   const text = raw.toString("latin1");
   const bare = text.replace(/0x/gi, " ");
   const digits = bare.replace(/[^\da-f]/gi, "");
   const base64 = text.replace(/[^\w+/-]/g, "");
+  // JSON gives a typed array as an object, with an index before each element.
+  const decimals = (text.replace(/"\d+\\*":/g, " ").match(/-?\d+/g) ?? []).map(Number);
+  const hexes = (bare.match(/[\da-f]+/gi) ?? []).map((number) => parseInt(number, 16));
   return [
     raw,
     Buffer.from(raw.toString(), "latin1"),
     Buffer.from(unescaped(text), "latin1"),
-    Buffer.from((text.match(/-?\d+/g) ?? []).map(Number)),
-    Buffer.from((bare.match(/[\da-f]+/gi) ?? []).map((number) => parseInt(number, 16))),
+    Buffer.from(unescaped(text.replaceAll("%", "\\x")), "latin1"),
+    ...[decimals, hexes].flatMap((numbers) => [Buffer.from(numbers), ...wordsOf(numbers)]),
     ...[0, 1].map((skip) => Buffer.from(digits.slice(skip), "hex")),
     ...[0, 1, 2, 3].map((skip) => Buffer.from(base64.slice(skip), "base64")),
   ];
