@@ -23,6 +23,9 @@ export interface ReceiverOptions {
 
 const OPTIONS = ["key", "devices", "address", "state"];
 
+/** A program may carry options of its own, but not under a name that was meant to give keys. */
+const MEANT_FOR_KEYS = /key|secret|^device/i;
+
 export interface Receiver {
   /**
    * Judges one packet: service data, with or without its UUID, a share, a whole advert, or a link frame from flag
@@ -45,11 +48,13 @@ function bytesFrom(given: Uint8Array): Uint8Array {
 function checkOptions(options: ReceiverOptions): void {
   if (typeof options !== "object" || !options) throw new Error("the options are an object, such as { key, address }");
   const { key, devices, state } = options;
-  if (devices !== undefined && !Array.isArray(devices)) throw new Error("devices is the list that readKeyring gives");
+  if ((key === undefined ? devices !== undefined : devices) && !Array.isArray(devices))
+    throw new Error("devices is the list that readKeyring gives");
   if (state !== undefined && typeof state?.commit !== "function") {
     throw new Error("state is what `await openState(path)` gives");
   }
-  if (key === undefined && !devices && Object.keys(options).some((name) => !OPTIONS.includes(name))) {
+  const misnamed = Object.keys(options).some((name) => !OPTIONS.includes(name) && MEANT_FOR_KEYS.test(name));
+  if (key === undefined && !devices && misnamed) {
     throw new Error(`the options are ${OPTIONS.join(", ")}; for a keyring, give devices: readKeyring(path)`);
   }
 }
