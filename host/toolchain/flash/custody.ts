@@ -61,9 +61,9 @@ export async function takeCustody(board: AttachedBoard, checkLock: () => void): 
   return custody;
 }
 
-/** It reads as a comment, since on Espruino it is also the boot code until the program has been proved. */
+/** Version 1. It reads as a comment, since on Espruino it is also the boot code until the program has been proved. */
 export function newMark({ markFile }: AttachedBoard): Files {
-  return { [markFile]: Buffer.from(`//unfinished flash ${randomBytes(10).toString("hex")}\n`) };
+  return { [markFile]: Buffer.from(`//unfinished flash 1 ${randomBytes(9).toString("hex")}\n`) };
 }
 
 export function storeSteps(dialect: Dialect, files: Files): Step[] {
@@ -89,8 +89,9 @@ export function counterSteps(dialect: Dialect, plan: Plan, found: Files): Step[]
   return [
     ...disownSteps(dialect),
     eraseStep(dialect, [ALL_COUNTERS]),
-    // A compaction that is cut short can bring an erased file back, and that must never be an old key.
-    ...(Object.keys(found).length ? scrubSteps(dialect) : []),
+    // A compaction that is cut short can bring an erased file back, and that must never be an old key or counter.
+    // A board that looks blank may have them too: its owner, or a run that was killed, may have erased them.
+    ...scrubSteps(dialect),
     ...storeSteps(dialect, counterFile(FIRST_COUNTER)),
     ...createSteps(dialect, ownerOf(plan)),
   ];
