@@ -1,9 +1,13 @@
 // Files that must survive a crash and a second writer.
 import {
+  accessSync,
+  chmodSync,
   closeSync,
+  constants,
   existsSync,
   fstatSync,
   fsyncSync,
+  lstatSync,
   openSync,
   readdirSync,
   realpathSync,
@@ -126,11 +130,24 @@ export function removeDrafts(file: string): void {
   }
 }
 
-/** For a file that holds no secret. What is no plain file, such as /dev/stdout, is written in place. */
+/** Not a device, a pipe, a link to a file that is yet to be made, or a file in a folder that takes no draft. */
+function isReplaceable(path: string): boolean {
+  if (/^\/(dev|proc)\//.test(resolve(path))) return false;
+  if (!lstatSync(path, { throwIfNoEntry: false })) return true;
+  try {
+    accessSync(dirname(realpathSync(path)), constants.W_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** For a file that holds no secret, and keeps its permissions. What cannot be replaced is written in place. */
 export function writeWhole(path: string, content: string | Uint8Array): void {
-  if (/^\/(dev|proc)\//.test(resolve(path)) || statSync(path, { throwIfNoEntry: false })?.isFIFO())
-    writeFileSync(path, content);
-  else writeAtomically(path, content, undefined, 0o666);
+  if (!isReplaceable(path)) return writeFileSync(path, content);
+  const mode = statSync(path, { throwIfNoEntry: false })?.mode;
+  writeAtomically(path, content, undefined, mode ?? 0o666);
+  if (mode !== undefined) chmodSync(path, mode); // The umask may have taken bits away.
 }
 
 /** Parses one of our JSON formats. Errors never quote the text, which may hold keys. */

@@ -68,7 +68,10 @@ test("a counter that only its key vouches for gets an owner", async () => {
 test("a fresh counter gets no owner if the secret has left meanwhile", async () => {
   const [desk, board] = [await createDesk("kitchen"), blankBoard()];
   const leave = () => desk.edit({ usedBy: board.evaluate("getSerial()") });
-  await expect(desk.flash(board, IDLE, before(2, leave))).rejects.toThrow("changed meanwhile");
+  await expect(desk.flash(board, IDLE, before(2, leave))).rejects.toHaveProperty(
+    "message",
+    expect.stringContaining("changed meanwhile"),
+  );
   expect(ownerOn(board)).toBeUndefined();
   await expect(desk.flash(board, IDLE)).rejects.toThrow("--new-key");
 });
