@@ -24,7 +24,8 @@ describe.skipIf(process.platform === "win32")("a built file", () => {
     expect([lstatSync(link).isSymbolicLink(), readFileSync(link, "utf8")]).toEqual([true, content]);
   });
 
-  test("needs no right to write its folder, if it exists", () => {
+  // Root may write any folder.
+  test.skipIf(process.getuid?.() === 0)("needs no right to write its folder, if it exists", () => {
     const folder = scratch({ out: "old" });
     chmodSync(folder, 0o500);
     try {
