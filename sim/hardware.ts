@@ -1,4 +1,4 @@
-import type { BoardProfile } from "../src/hal/profile.js";
+import type { BoardProfile, Firmware } from "../src/hal/profile.js";
 import type { Fuse } from "./flash.js";
 import type { Buses } from "./parts/buses.js";
 import type { Pins } from "./pins.js";
@@ -26,6 +26,8 @@ export interface Bluetooth {
 export interface Hardware {
   profile: BoardProfile;
   address: string;
+  /** Modules that the build was told are in Storage. */
+  stored: Firmware["stored_"];
   /** Two streams, so that a program's own use of chance changes no fault. */
   random: Random;
   chance: Random;

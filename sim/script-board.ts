@@ -109,6 +109,7 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     sensors: restingSensors(firmware.board.name),
     pins,
     uart: createPort(later),
+    stored: (firmware as Firmware).stored_,
     bluetooth,
     buses: undefined!,
     uptime: createUptime(clock),

@@ -8,7 +8,7 @@ import { storageModule } from "./storage-module.js";
 import type { Storage } from "./storage.js";
 
 export function moduleGlobals(context: Context, names: Names, storage: Storage): Members {
-  const { sandbox } = context;
+  const { sandbox, hardware } = context;
   const { Storage, StorageFile } = storageModule(context, storage);
   const cache = new Map<string, unknown>();
 
@@ -37,10 +37,12 @@ export function moduleGlobals(context: Context, names: Names, storage: Storage):
       conform(module, name, names[name]);
       return module;
     }
-    const source = storage.read(name);
+    const source = storage.read(name) ?? hardware.stored?.get(name);
     if (source) return run(source);
     if (name === "EspruinoWiFi") return load("Wifi");
     if (isBuiltIn) unmodelled(`The module ${name}`)();
+    if (hardware.stored?.has(name))
+      hardware.note(`${name} is said to be in the board's Storage; to simulate it, put a copy in modules/${name}.js`);
     throw new Error(`Module ${name} not found`);
   }
 

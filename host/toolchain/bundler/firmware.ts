@@ -52,7 +52,11 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
   const ready = ownModule(target.transport === "advert" ? "firmware/apps/beacon" : "firmware/apps/link");
   // Loaded late: the compiler takes a second to start, and receivers never need it.
   const { bundleProgram } = await import("./program.js");
-  const { code, needs, places } = await bundleProgram(options.app ? resolve(options.app) : ready, target, options);
+  const { code, needs, places, stored } = await bundleProgram(
+    options.app ? resolve(options.app) : ready,
+    target,
+    options,
+  );
 
   if (needs.bindKey && target.transport !== "advert" && (options.transport || !board.transports.includes("advert"))) {
     throw new Error(
@@ -74,5 +78,5 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
   const size = Object.values(files).reduce((sum, file) => sum + file.length, code.length);
   const locks_ = board.runtime === "espruino" && !options.openConsole;
   const firmware = checkRoom({ board, transport, backend: target.backend, code, files, needs, size });
-  return withNotes(firmware, { locks_, places_: places });
+  return withNotes(firmware, { locks_, places_: places, stored_: stored });
 }

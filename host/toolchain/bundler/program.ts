@@ -2,9 +2,10 @@
 import MagicString from "magic-string";
 import type { Firmware } from "../../../src/hal/profile.js";
 import { ownModule } from "../../system/package.js";
-import { appFiles } from "./app/files.js";
+import { appFiles, readSource } from "./app/files.js";
 import { parseFile } from "./app/syntax.js";
 import { finish } from "./bundle.js";
+import { driverFiles, findDriver } from "./drivers/names.js";
 import type { BuildOptions } from "./firmware.js";
 import { joinModules, type Graph } from "./graph.js";
 import { placeName } from "./place.js";
@@ -15,6 +16,7 @@ export interface Program {
   code: string;
   needs: Firmware["needs"];
   places: Firmware["places_"];
+  stored: Firmware["stored_"];
 }
 
 const ENTRY = ownModule("firmware/target/entry");
@@ -38,6 +40,11 @@ function guarded(graph: Graph): Graph {
 function placeOfCall({ code, trail }: Graph, name: string): string | undefined {
   const calls = [...code.matchAll(new RegExp(`\\b${name}\\b`, "g"))];
   return calls.map(({ index }) => placeOf(originOf(trail, code, index))).find(Boolean);
+}
+
+function storedCopies(app: string, names: string[]): Firmware["stored_"] {
+  const copies = names.map((name) => [name, findDriver(app, driverFiles(name))] as const);
+  return new Map(copies.map(([name, file]) => [name, file && readSource(file)]));
 }
 
 function importing(...files: string[]): string {
@@ -72,5 +79,5 @@ export async function bundleProgram(file: string, target: Target, options: Build
   };
   const graph = guarded(await joinModules({ input: ENTRY, replace, app, cache: alone.cache }));
   const code = await finish(graph, "program", target.board.runtime === "espruino");
-  return { code, needs, places: placesOf(graph.trail) };
+  return { code, needs, places: placesOf(graph.trail), stored: storedCopies(file, options.inStorage ?? []) };
 }

@@ -1,10 +1,10 @@
 // What a name in `require` or `import` stands for.
-import { dirname, isAbsolute, join, resolve } from "node:path";
+import { dirname, isAbsolute, resolve } from "node:path";
 import type { BoardProfile } from "../../../../src/hal/profile.js";
 import { ownModule } from "../../../system/package.js";
 import { shownPath } from "../place.js";
 import { builtInModules, isFirmwareModule } from "./built-in.js";
-import { driverFiles, driverFolder, isDriverName, isFile } from "./names.js";
+import { driverFiles, findDriver, isDriverName, isFile } from "./names.js";
 
 export interface App {
   file: string;
@@ -46,8 +46,7 @@ export async function findFile(
   if (/^sensorseal(\/|$)/.test(name) && !name.startsWith("sensorseal/device/"))
     return DEVICE_ENTRIES.has(name) ? ownModule(DEVICE_ENTRIES.get(name)!) : undefined;
   if (!name || name.includes(":")) return undefined;
-  const folder = driverFolder(dirname(app.file));
-  const driver = [...driverFiles(name), `${name}.ts`].map((file) => join(folder, file)).find(isFile);
+  const driver = findDriver(app.file, [...driverFiles(name), `${name}.ts`]);
   // A package that shares a name with one of Espruino's libraries is something else, made for Node.
   if (driver || isFirmwareModule(name)) return driver;
   const ours = ownModule(`firmware/modules/${name.replace(/^sensorseal\/device\/|\.js$/g, "")}`);

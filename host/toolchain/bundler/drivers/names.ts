@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 
 export function isFile(path: string): boolean {
   try {
@@ -17,6 +17,11 @@ export function driverFolder(appFolder: string): string {
 /** The files that may hold a driver, the more readable first. */
 export function driverFiles(name: string): string[] {
   return name.endsWith(".js") ? [name] : [`${name}.js`, `${name}.min.js`];
+}
+
+/** The first of these files that is in an app's folder of drivers. */
+export function findDriver(app: string, files: string[]): string | undefined {
+  return files.map((file) => join(driverFolder(dirname(app)), file)).find(isFile);
 }
 
 /** A name that is one file in that folder, on any system, and one word in a shell. */
