@@ -1,4 +1,5 @@
 // Espruino's part in a trial: keeping the app off the console, and reading the board's stack traces.
+import { ON_EVENTS } from "../../../src/transport/bthome/format.js";
 import { MANUFACTURER_DATA, SHARE_TAG, SHARE_VERSION_1 } from "../../../src/transport/dispersal/format.js";
 
 /** Calls that would take the console or its connection away, or outlast a reset. They do nothing in a trial. */
@@ -21,7 +22,7 @@ export const TRIAL_HOOKS = [
   `ssTry.mute(eval(E.getConsole?E.getConsole():"Bluetooth"),${quote(PORT_CALLS)}),delete ssTry.mute`,
   // The real call would make the board unconnectable. Byte 4 is the element's type, and byte 13 a share's length.
   `global.NRF&&(NRF.setAdvertising=function(advert){if(!advert)return;
-    if(advert[4]==22&&advert[5]==210)ssTry.sent(advert,1);
+    if(advert[4]==22&&advert[5]==210)ssTry.onEvents=advert[7]&${ON_EVENTS},ssTry.sent(advert,1);
     if(advert[4]==${MANUFACTURER_DATA}&&advert[7]==${SHARE_VERSION_1})ssTry.sent(advert,advert[13]+${SHARE_TAG + 15}>>4)})`,
   `process.on&&process.on("uncaughtException",ssTry.fail)`,
   `E.getErrorFlags&&(E.getErrorFlags(),ssTry.broken=function(){
@@ -29,9 +30,10 @@ export const TRIAL_HOOKS = [
   `(function(on){E.on=function(event,listener){
     if(event=="init")ssTry.inits.splice(-1,0,listener);else on.call(E,event,listener)}})(E.on),
     ssTry.inits.push(function(){if(global.onInit)onInit()})`,
-  // With no argument these clear every timer, the trial's too.
+  // With no argument these clear every timer: the trial's, and once the firmware has sent, those that it goes on by.
   `["clearTimeout","clearInterval"].forEach(function(name){var real=global[name];global[name]=function(){
-    real.apply(undefined,arguments);if(!arguments.length)ssTry.tick()}})`,
+    real.apply(undefined,arguments);if(arguments.length)return;ssTry.tick();
+    if(ssTry.packets&&!ssTry.onEvents)throw Error(name+"() with no argument stops the readings too; pass the timer's id")}})`,
 ];
 
 /**
@@ -54,4 +56,22 @@ export function stackOffsets(stack: string, code: string): number[] {
     const column = IN_FILE.exec(line)?.slice(1).find(Boolean);
     return column ? +column - 1 : excerptOffset(code, lines[index + 1], lines[index + 2]);
   });
+}
+
+/**
+ * Moves an offset from a call's last bracket, where Espruino puts it, to the name that is called. The last argument may
+ * be a constant that was folded in, and would give the line of its declaration.
+ */
+export async function calleeFinder(code: string): Promise<(offset: number) => number> {
+  const [{ parse }, { simple }] = await Promise.all([import("acorn"), import("acorn-walk")]);
+  return (offset) => {
+    let found = offset;
+    if (code[offset] !== ")") return offset;
+    simple(parse(code, { ecmaVersion: "latest" }), {
+      CallExpression({ callee, end }) {
+        if (end === offset + 1 && callee.type === "MemberExpression") found = callee.end - 1;
+      },
+    });
+    return found;
+  };
 }

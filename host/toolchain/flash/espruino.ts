@@ -1,7 +1,15 @@
 import { LACKS } from "./abilities.js";
-import { ALL_COUNTERS, chosenFrom, eraseStep, WATCH_FILE, type AttachedBoard, type Dialect } from "./attached.js";
+import {
+  ALL_COUNTERS,
+  chosenFrom,
+  eraseStep,
+  WATCH_FILE,
+  type AttachedBoard,
+  type Dialect,
+  type Staged,
+} from "./attached.js";
 import { oneLine, runSteps, type Terminal } from "./console.js";
-import { stackOffsets, TRIAL_HOOKS } from "./espruino-trial.js";
+import { calleeFinder, stackOffsets, TRIAL_HOOKS } from "./espruino-trial.js";
 
 const STORAGE = 'require("Storage")';
 const BOOT_CODE = ".bootcde";
@@ -49,11 +57,14 @@ export function attachEspruino(terminal: Terminal): AttachedBoard {
     markFile: MARK_FILE,
     programFiles: (code) => ({ [BOOT_CODE]: Buffer.from(code, "latin1") }),
     trialHooks: TRIAL_HOOKS,
-    stage: async ({ code }) => ({
-      reset: true,
-      run: DIALECT.run!(BOOT_CODE),
-      offsetsIn: (stack) => stackOffsets(stack, code),
-    }),
+    async stage({ code }): Promise<Staged> {
+      const toCallee = await calleeFinder(code);
+      return {
+        reset: true,
+        run: DIALECT.run!(BOOT_CODE),
+        offsetsIn: (stack) => stackOffsets(stack, code).map(toCallee),
+      };
+    },
     async start(_code, guard): Promise<void> {
       const steps = [
         ...guard(),
