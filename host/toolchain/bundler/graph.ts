@@ -56,7 +56,9 @@ function placed({ message, loc, id }: RollupLog): string {
   const reason = message
     .replace(/^.*? \(\d+:\d+\): | \(Note that .*|, imported by .*|\?(import|require)\b/g, "")
     .replace(/"[^"]*bthome.objects\.[jt]s"/, "bthome");
-  return loc ? `${placeName(fileOf(loc.file ?? id!), loc.line)}: ${reason}` : message;
+  return loc
+    ? `${placeName(fileOf(loc.file ?? id!), loc.line)}: ${reason}`
+    : message.replace(/^Could not load .*? \(imported by .*?\): /, "");
 }
 
 async function shake(sources: Sources, cache?: RollupCache): Promise<RollupBuild> {
