@@ -1,13 +1,41 @@
 import { availableParallelism } from "node:os";
+import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+/** Puts the cache of test/support/builds between `buildFirmware` and the bundler. */
+const shareBuilds = {
+  name: "share-builds",
+  enforce: "pre",
+  resolveId(id, importer) {
+    if (id !== "./program.js" || !importer?.endsWith("/host/toolchain/bundler/firmware.ts")) return null;
+    return fileURLToPath(new URL("test/support/builds/source.ts", import.meta.url));
+  },
+};
+
+/** A pool that can shrink may stop a kept worker twice at the end of a run, which crashes Vitest. */
+const fixedPool = {
+  name: "fixed-pool",
+  configureVitest: ({ vitest: { config } }) => void (config.minWorkers = config.maxWorkers),
+};
+
+// `--mode all` adds the slow tests.
+export default defineConfig(({ mode }) => ({
+  plugins: [shareBuilds, fixedPool],
   test: {
     include: ["test/**/*.test.ts"],
+    exclude: mode === "all" ? [] : ["**/*.slow.test.ts"],
+    provide: { all: mode === "all" },
+    globalSetup: ["test/support/builds/folder.ts"],
     setupFiles: ["test/setup.ts"],
-    testTimeout: 180_000,
-    hookTimeout: 180_000,
-    // Tests often wait on other processes, so no core is held back.
-    maxWorkers: availableParallelism(),
+    reporters: ["./test/support/skips.mjs", "default"],
+    // These only end a test that hangs, so they leave room for a busy machine.
+    testTimeout: 400_000,
+    hookTimeout: 400_000,
+    // A worker keeps its modules from file to file: loading and warming the compiler takes seconds.
+    isolate: false,
+    unstubEnvs: true,
+    server: { deps: { external: [/\/dist\/lib\//, /\/test\/support\/builds\/\w+\.mjs$/] } },
+    // Tests often wait on other processes, so there is a worker to spare. Each has a compiler to warm, hence the cap.
+    maxWorkers: Math.min(availableParallelism() + 1, 6),
   },
-});
+}));

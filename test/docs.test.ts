@@ -1,16 +1,18 @@
 // Runs the examples in the README and docs/, as docs/development.md describes.
 import { execFile } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
+import ts from "typescript";
 import { describe, expect, test } from "vitest";
 import { BOARDS } from "../host/toolchain/boards.js";
 import { stripTypes } from "../host/toolchain/bundler/lower.js";
 import { MODULE_BUDGETS } from "../host/toolchain/bundler/modules.js";
 import { packageRoot } from "../host/system/package.js";
 import { bthome } from "../src/transport/index.js";
-import { CLI, cli } from "./support/cli.js";
+import { CLI, cli, SHARE_BUILDS } from "./support/cli.js";
 import { scratch } from "./support/scratch.js";
+import { SLOW, testWith } from "./support/needs.js";
 
 const read = (file) => readFileSync(join(packageRoot, file), "utf8");
 const PAGES = [
@@ -31,8 +33,11 @@ function project(files) {
   symlinkSync(CLI, join(cwd, "node_modules/.bin/sensorseal"));
   writeFileSync(join(cwd, "package.json"), '{"type":"module"}');
   const env = { ...process.env, SENSORSEAL_HOME: cwd, HOME: cwd, PATH: `${cwd}/node_modules/.bin:${process.env.PATH}` };
-  return (program, ...words) => promisify(execFile)(program, words, { cwd, env });
+  env.NODE_OPTIONS = `--import ${SHARE_BUILDS}`;
+  return Object.assign((program, ...words) => promisify(execFile)(program, words, { cwd, env }), { cwd });
 }
+
+const boardOf = (app) => (app.includes("pinMode") ? "KALUMA_PICO" : "PUCKJS");
 
 const helps = new Map();
 function helpFor(words) {
@@ -41,27 +46,21 @@ function helpFor(words) {
 }
 
 describe.each(PAGES)("%s", (page) => {
-  test.each(blocks(page, "ts run"))("example %# runs", async (code) => {
-    expect(code).toContain("assert");
-    await project({ "example.js": stripTypes(code, "example.ts") })(process.execPath, "example.js");
-  });
+  for (const [index, code] of blocks(page, "ts run").entries()) {
+    testWith(code.includes("buildFirmware") && SLOW)(`example ${index} runs`, async () => {
+      expect(code).toContain("assert");
+      await project({ "example.js": stripTypes(code, "example.ts") })(process.execPath, "example.js");
+    });
+  }
 
-  test.each(blocks(page, "ts app"))("app %# sends readings", async (code) => {
-    const board = code.includes("pinMode") ? "KALUMA_PICO" : "PUCKJS";
-    const { stdout } = await project({ "app.ts": code })(
-      "sensorseal",
-      "sim",
-      "app.ts",
-      "--board",
-      board,
-      "--count",
-      "2",
-      "--json",
-    );
+  testWith(page !== "README.md" && SLOW).each(blocks(page, "ts app"))("app %# sends readings", async (code) => {
+    const words = ["sim", "app.ts", "--board", boardOf(code), "--count", "2", "--json"];
+    const { code: exit, stdout, stderr } = await cli(words, { cwd: scratch({ "app.ts": code }) });
+    expect(exit, stderr).toBe(0);
     expect(stdout.match(/"status":"ok".*"readings":\[\{/g).length).toBe(2);
   });
 
-  test.each(blocks(page, "ts test"))("test %# passes", async (code) => {
+  testWith(SLOW).each(blocks(page, "ts test"))("test %# passes", async (code) => {
     const { stdout } = await project({ "example.test.ts": code })(
       process.execPath,
       "node_modules/vitest/vitest.mjs",
@@ -72,8 +71,9 @@ describe.each(PAGES)("%s", (page) => {
   });
 
   if (blocks(page, "sh run").length) {
-    test("its commands run", () =>
-      expect(project()("bash", "-eo", "pipefail", "-c", blocks(page, "sh run").join(""))).resolves.toBeTruthy());
+    testWith(page !== "docs/encrypt.md" && SLOW)("its commands run", () =>
+      expect(project()("bash", "-eo", "pipefail", "-c", blocks(page, "sh run").join(""))).resolves.toBeTruthy(),
+    );
   }
 
   test("its other commands exist, and its links lead somewhere", async () => {
@@ -100,6 +100,24 @@ describe.each(PAGES)("%s", (page) => {
       if (anchor) expect(headings, link).toContain(anchor);
     }
   });
+});
+
+test.for(["PUCKJS", "KALUMA_PICO"])("the apps for %s type-check in a project made by init", async (board) => {
+  const apps = PAGES.flatMap((page) =>
+    [...blocks(page, "ts app"), ...blocks(page, "ts driver")].map((code, i) => [`${basename(page)}-${i}.ts`, code]),
+  ).filter(([, code]) => boardOf(code) === board);
+  expect(apps.length).toBeGreaterThan(0);
+  const { cwd } = project({ ...Object.fromEntries(apps), "wrong.ts": "noSuchGlobal();" });
+  expect((await cli(["init", ".", "--board", board], { cwd })).code).toBe(0);
+
+  const config = JSON.parse(readFileSync(join(cwd, "tsconfig.json"), "utf8"));
+  const { fileNames, options } = ts.parseJsonConfigFileContent(config, ts.sys, cwd, {}, join(cwd, "tsconfig.json"));
+  const errors = ts
+    .getPreEmitDiagnostics(ts.createProgram(fileNames, options))
+    .map(
+      ({ file, messageText }) => `${basename(file?.fileName ?? "")}: ${ts.flattenDiagnosticMessageText(messageText)}`,
+    );
+  expect(errors).toEqual(["wrong.ts: Cannot find name 'noSuchGlobal'."]);
 });
 
 test("every page, board, BTHome object and error code is listed", () => {

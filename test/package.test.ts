@@ -1,9 +1,9 @@
 // The package as a user installs it. This needs the npm registry or a warm cache, so it runs when PACKAGE_TEST is set.
 import { execFile } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { expect, test } from "vitest";
+import { expect } from "vitest";
 import { packageRoot } from "../host/system/package.js";
 import { CLIMATE_APP } from "./support/firmware.js";
 import { scratch } from "./support/scratch.js";
@@ -16,6 +16,7 @@ import { systemClock, type Clock } from "sensorseal/hal";
 import { createReceiver, type Result } from "sensorseal/host";
 import { createClock } from "sensorseal/sim";
 import { bthome } from "sensorseal/transport";
+import { need, SLOW, testWith } from "./support/needs.js";
 const cipher: Cipher = aes(new Uint8Array(16));
 const clocks: Clock[] = [systemClock, createClock()];
 const result: Result = createReceiver().receive(Uint8Array.of(0x40, ...bthome.battery(7)));
@@ -35,7 +36,7 @@ async function packed() {
   return join(folder, (await run(folder, "npm", "pack", "--silent")).stdout.trim().split("\n").at(-1));
 }
 
-test.skipIf(!process.env.PACKAGE_TEST).for([
+testWith(SLOW, need(process.env.PACKAGE_TEST, "PACKAGE_TEST=1")).for([
   ["npm pack", packed],
   ["a git URL", () => `git+file://${packageRoot}`],
 ])("installed from %s in an empty folder", { timeout: 900_000 }, async ([, source]) => {
@@ -48,6 +49,14 @@ test.skipIf(!process.env.PACKAGE_TEST).for([
   expect(readFileSync(join(cwd, "out.js"), "utf8")).toContain("nativeCall");
   await run(cwd, "node_modules/.bin/tsc", "typed.ts", "--strict", "--module", "nodenext", "--target", "es2022");
   expect((await run(cwd, process.execPath, "typed.js")).stdout).toBe("36 2 7 function\n");
+
+  // The new project finds the package, its types and the compiler in the folder above.
+  await sensorseal("init", "porch");
+  const [porch, tsc] = [join(cwd, "porch"), join(cwd, "node_modules/.bin/tsc")];
+  await run(porch, tsc);
+  expect((await sensorseal("sim", "porch/sensor.ts", "--count", "3", "--json")).stdout.match(/"ok"/g).length).toBe(3);
+  appendFileSync(join(porch, "sensor.ts"), "LED1.glow();");
+  await expect(run(porch, tsc)).rejects.toMatchObject({ stdout: expect.stringContaining("'glow' does not exist") });
 
   expect(
     ["serialport", "espruino", "@stoprocent"].filter((name) => existsSync(join(cwd, "node_modules", name))),

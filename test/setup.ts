@@ -1,8 +1,28 @@
 import fc from "fast-check";
+import { readFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
-import { afterEach } from "vitest";
+import { afterAll, afterEach, expect, vi } from "vitest";
 
 fc.configureGlobal({ seed: Number(process.env.SEED ?? 197) });
 
 // A run of synchronous tests would keep the worker from answering Vitest for too long.
 afterEach(() => setImmediate());
+
+// Files share a worker's modules. One that mocks a module gets fresh ones, and takes them away with it.
+const file = expect.getState().testPath;
+const mocked = [...readFileSync(file, "utf8").matchAll(/^vi\.mock\("(.+?)"/gm)].map(([, path]) => path);
+const { TEST_BUILDS } = process.env;
+if (mocked.length) {
+  vi.resetModules();
+  // Its mocks may change what is built.
+  delete process.env.TEST_BUILDS;
+}
+
+afterAll(() => {
+  vi.useRealTimers();
+  vi.restoreAllMocks();
+  for (const path of mocked) vi.doUnmock(path.startsWith(".") ? resolve(dirname(file), path) : path);
+  if (mocked.length) vi.resetModules();
+  if (TEST_BUILDS) process.env.TEST_BUILDS = TEST_BUILDS;
+});

@@ -4,19 +4,22 @@ import { openAdvert } from "../support/oracle.js";
 
 const APP = `import { bthome, startBeacon } from "sensorseal/firmware";
 import { batteryLevel } from "sensorseal/hal";
+import { firstOrAll } from "../support/needs.js";
 startBeacon({ seconds: 1, read: () => [bthome.battery(batteryLevel())] });`;
 
 // Espruino's scales: 2.2 to 2.8 V for a coin cell and, on a Bangle.js 2, 10% at 3.7 V and 80% at 3.95 V.
 const COIN_CELL = { 3: 100, 2.503: 50, 2: 0 };
 
-test.for([
-  ["PUCKJS", COIN_CELL],
-  ["PIXLJS", COIN_CELL],
-  ["MDBT42Q", COIN_CELL],
-  ["RUUVITAG", COIN_CELL],
-  ["MICROBIT2", COIN_CELL],
-  ["BANGLEJS2", { 4.25: 100, 3.951: 80, 3.701: 10 }],
-])("in the simulator, batteryLevel follows the battery of %s", async ([name, levels]) => {
+test.for(
+  firstOrAll([
+    ["PUCKJS", COIN_CELL],
+    ["PIXLJS", COIN_CELL],
+    ["MDBT42Q", COIN_CELL],
+    ["RUUVITAG", COIN_CELL],
+    ["MICROBIT2", COIN_CELL],
+    ["BANGLEJS2", { 4.25: 100, 3.951: 80, 3.701: 10 }],
+  ]),
+)("in the simulator, batteryLevel follows the battery of %s", async ([name, levels]) => {
   const firmware = await buildApp(APP, { board: name });
   for (const [volts, percent] of Object.entries(levels)) {
     const { board, sealed } = beaconBoard(firmware);

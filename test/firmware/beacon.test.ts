@@ -5,6 +5,7 @@ import { counterFile } from "../../host/toolchain/provision.js";
 import { hex, K, M, P, S, S_COUNTER } from "../support/bytes.js";
 import { beaconBoard, buildApp, CLIMATE_APP, KEYS } from "../support/firmware.js";
 import { openAdvert } from "../support/oracle.js";
+import { firstOrAll, SLOW, testWith } from "../support/needs.js";
 
 let climate;
 beforeAll(async () => (climate = await buildApp(CLIMATE_APP)));
@@ -22,7 +23,7 @@ describe("the built beacon, in the simulator", () => {
   const builds = BOARDS.filter(({ transports }) => transports.includes("advert")).map(({ name }) => ({ board: name }));
   const choices = [{ backend: "portable" }, { backend: "fast" }, { backend: "builtin" }, { tables: "flash" }];
 
-  test.for([...builds, ...choices, { board: "BANGLEJS2", backend: "builtin" }])(
+  test.for(firstOrAll([...builds, ...choices, { board: "BANGLEJS2", backend: "builtin" }]))(
     "%o gives the specification's packet",
     async (options) => {
       const { sealed } = run(await buildApp(CLIMATE_APP, options), { counter: S_COUNTER });
@@ -48,7 +49,7 @@ describe("the built beacon, in the simulator", () => {
     expect(faults).toEqual(["sensorseal: counter-spent", "sensorseal: counter-spent"]);
   });
 
-  test("a power cut at every byte of a lease and a roll-over repeats no counter", () => {
+  testWith(SLOW)("a power cut at every byte of a lease and a roll-over repeats no counter", () => {
     for (let cut = 0; cut < 60; cut++) {
       const files = { ...provision(climate, KEYS), ...counterFile(100, 24) };
       const { board, sealed } = run(climate, { files, seed: cut }, 2000);
@@ -105,7 +106,7 @@ describe("the built beacon, in the simulator", () => {
     expect([sealed, new Set(faults)]).toEqual([[], new Set(["sensorseal: self-test"])]);
   });
 
-  test("15 object bytes fill 31; more, or a name too, is an error that states the excess", async () => {
+  testWith(SLOW)("15 object bytes fill 31; more, or a name too, is an error that states the excess", async () => {
     const raw = (length, name) => `startBeacon({ ${name} read: () => [bthome.raw(new Uint8Array(${length - 2}))] });`;
     expect(run(await app(raw(15, ""))).sealed[0].length).toBe(31);
     expect(run(await app(raw(16, "")))).toMatchObject({ sealed: [], faults: ["sensorseal: size+1"] });

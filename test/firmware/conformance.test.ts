@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { conformance } from "../../firmware/conformance/index.js";
-import { engineCommand, resultIn, runScript, storeFiles } from "../../sim/engines.js";
+import { resultIn, runScript, storeFiles } from "../../sim/engines.js";
 import { createBoard } from "../../sim/index.js";
 import * as library from "../../src/aes/index.js";
 import { findBoard } from "../../host/toolchain/boards.js";
@@ -9,6 +9,8 @@ import { bundle } from "../../host/toolchain/bundler/bundle.js";
 import { MODULE_BUDGETS } from "../../host/toolchain/bundler/modules.js";
 import { ownModule } from "../../host/system/package.js";
 import { scratch } from "../support/scratch.js";
+import { testWith } from "../support/needs.js";
+import { real } from "../support/engines.js";
 
 const shipped = (name) => readFileSync(new URL(`../../dist/device/${name}.js`, import.meta.url), "latin1");
 const RUN = `print("RESULT "+JSON.stringify(require("suite").conformance(require("module"))))`;
@@ -49,7 +51,7 @@ describe.for(Object.keys(MODULE_BUDGETS))("dist/device/%s.js", (name) => {
   });
 
   for (const engine of thumb ? ["espruino-arm"] : ["espruino", "espruino-arm"]) {
-    test.skipIf(!engineCommand(engine))(`passes in real ${engine}, from Storage`, async () => {
+    testWith(real(engine), thumb && real(engine, "native"))(`passes in real ${engine}, from Storage`, async () => {
       const folder = scratch();
       await storeFiles(engine, folder, { suite, module: shipped(name) });
       expectPass(resultIn(await runScript(engine, RUN, { folder })));
@@ -57,7 +59,7 @@ describe.for(Object.keys(MODULE_BUDGETS))("dist/device/%s.js", (name) => {
   }
 
   if (!thumb) {
-    test.skipIf(!engineCommand("jerry"))("passes in real JerryScript", async () => {
+    testWith(real("jerry"))("passes in real JerryScript", async () => {
       const modules = `var loaded={suite:{},module:{}};function require(n){return loaded[n]}
         (function(exports){${suite}})(loaded.suite);(function(exports){${shipped(name)}})(loaded.module);`;
       expectPass(resultIn(await runScript("jerry", modules + RUN)));

@@ -2,7 +2,6 @@ import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { engineCommand } from "../../sim/engines.js";
 import { createClock } from "../../sim/index.js";
 import { buildFirmware, provision } from "../../host/index.js";
 import { createSchedule } from "../../src/transport/dispersal/schedule.js";
@@ -13,6 +12,8 @@ import { beaconBoard, buildApp, KEYS } from "../support/firmware.js";
 import { sealBthome } from "../support/oracle.js";
 import { scratch } from "../support/scratch.js";
 import { advertOf, rawObjects, sharesOf, valueOf } from "../support/shares.js";
+import { SLOW, testWith } from "../support/needs.js";
+import { real } from "../support/engines.js";
 
 /** The bytes that dispersal may add to a Puck.js app. */
 const BUDGET = 2300;
@@ -73,7 +74,7 @@ test("a message that is too long, or a fifth in the queue, is refused and takes 
   expect(run()).toEqual([100, 101, 102, 103, 104].flatMap((counter) => advertsOf(16, counter, 2)));
 });
 
-test("readings that come too fast are reported between messages, which stay whole", async () => {
+testWith(SLOW)("readings that come too fast are reported between messages, which stay whole", async () => {
   const adverts = start(await buildApp(TIMED_APP.replace("seconds: 30", "seconds: 1"))).run();
   const shares = adverts.filter((advert) => advert !== faultAdvert("queue-full"));
   expect(shares.length).toBeGreaterThan(18);
@@ -91,7 +92,7 @@ test.for([
   expect(board.log.join()).toMatch(setting.options ? "spare" : code);
 });
 
-test("the boot check covers the AES that seals shares, where BTHome adverts use another", async () => {
+testWith(SLOW)("the boot check covers the AES that seals shares, where BTHome adverts use another", async () => {
   const firmware = await buildApp(TIMED_APP, { board: "BANGLEJS2", backend: "builtin" });
   expect(start({ ...firmware, code: firmware.code.replace("=99", "=98") }).run()).toEqual(
     Array(3).fill(faultAdvert("self-test")),
@@ -140,14 +141,17 @@ for (const [engine, backend] of [
   ["espruino", "portable"],
   ["espruino-arm", "thumb"],
 ]) {
-  test.skipIf(!engineCommand(engine))(`real ${engine} sends a full queue of the longest messages`, async () => {
-    const firmware = await buildApp(EVENT_APP, { backend });
-    const prelude = `${STAND_INS}${MANUAL_TIMERS};
+  testWith(real(engine), backend === "thumb" && real(engine, "native"))(
+    `real ${engine} sends a full queue of the longest messages`,
+    async () => {
+      const firmware = await buildApp(EVENT_APP, { backend });
+      const prelude = `${STAND_INS}${MANUAL_TIMERS};
       var app={options:{spare:2}},all=[];function onAdvert(a){all.push(hex(a))}`;
-    const { boot } = await realBoard(engine, firmware, provision(firmware, KEYS), prelude);
-    const script = `for(var n=0;n<4;n++)app.beacon.send(${objectsCode(248)});while(timers.length)tick();report(all)`;
-    expect(await boot(script)).toEqual([100, 101, 102, 103].flatMap((counter) => advertsOf(248, counter, 18)));
-  });
+      const { boot } = await realBoard(engine, firmware, provision(firmware, KEYS), prelude);
+      const script = `for(var n=0;n<4;n++)app.beacon.send(${objectsCode(248)});while(timers.length)tick();report(all)`;
+      expect(await boot(script)).toEqual([100, 101, 102, 103].flatMap((counter) => advertsOf(248, counter, 18)));
+    },
+  );
 }
 
 describe("on the command line", () => {

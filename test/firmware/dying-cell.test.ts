@@ -1,7 +1,6 @@
 // A coin cell at the end of its life boots the board again and again. That must not cost the key.
 import { describe, expect, test } from "vitest";
 import { setImmediate } from "node:timers/promises";
-import { engineCommand } from "../../sim/engines.js";
 import { createRandom } from "../../sim/random.js";
 import { buildFirmware, createReceiver, provision } from "../../host/index.js";
 import { counterFile } from "../../host/toolchain/provision.js";
@@ -9,6 +8,8 @@ import { bytes, K, M } from "../support/bytes.js";
 import { MANUAL_TIMERS, realBoard, STAND_INS } from "../support/espruino.js";
 import { beaconBoard, buildApp, CLIMATE_APP, KEYS } from "../support/firmware.js";
 import { openAdvert } from "../support/oracle.js";
+import { SLOW, testWith } from "../support/needs.js";
+import { real } from "../support/engines.js";
 
 /** A counter file as flashing makes it, with this many of its 252 slots spent. */
 function spent(slots) {
@@ -21,7 +22,7 @@ const names = (board) => [...board.evaluate('require("Storage").list(/ssc/)')];
 const ready = (transport) => buildFirmware({ board: "PUCKJS", transport, backend: "builtin" });
 
 describe("in the simulator", () => {
-  test.for([
+  testWith(SLOW).for([
     ["advert", 10_000],
     ["uart", 1000],
   ])("%s: after %i boots, each cut within two seconds, a fresh cell sends again", async ([transport, boots]) => {
@@ -83,7 +84,7 @@ describe("in the simulator", () => {
   });
 });
 
-test.skipIf(!engineCommand("espruino"))("in real Espruino, a full file waits for a good supply", async () => {
+testWith(real("espruino", "aes"))("in real Espruino, a full file waits for a good supply", async () => {
   const firmware = await buildApp(CLIMATE_APP, { backend: "builtin" });
   const standIns = `${STAND_INS}${MANUAL_TIMERS}var sent=[];function onAdvert(a){sent.push(hex(a))}`;
   const { boot } = await realBoard("espruino", firmware, { ...provision(firmware, KEYS), ...spent(252) }, standIns);

@@ -1,6 +1,5 @@
 // Sensors that answer later, and errors that nothing catches: in the simulator, and in the real interpreter.
 import { describe, expect, test } from "vitest";
-import { engineCommand } from "../../sim/engines.js";
 import { createBoard } from "../../sim/index.js";
 import { createReceiver, provision } from "../../host/index.js";
 import { stuff } from "../../src/transport/link/framing.js";
@@ -8,6 +7,8 @@ import { bytes, K } from "../support/bytes.js";
 import { realBoard, STAND_INS } from "../support/espruino.js";
 import { beaconBoard, buildApp, KEYS } from "../support/firmware.js";
 import { openAdvert } from "../support/oracle.js";
+import { firstOrAll, testWith } from "../support/needs.js";
+import { real } from "../support/engines.js";
 
 const IMPORTS = 'import { bthome, startBeacon, startLink } from "sensorseal/firmware";';
 
@@ -48,7 +49,7 @@ const meaning = (advert) =>
 describe.for([
   [
     "the simulator",
-    true,
+    undefined,
     (firmware, milliseconds) => {
       const { board } = beaconBoard(firmware);
       const heard = [];
@@ -60,7 +61,7 @@ describe.for([
   ],
   [
     "real Espruino",
-    engineCommand("espruino"),
+    real("espruino", "aes"),
     async (firmware, milliseconds) => {
       const standIns = `${STAND_INS}var sent=[],open=true;function onAdvert(a,o){sent.push(hex(a));open=o.connectable}`;
       const { boot } = await realBoard("espruino", firmware, provision(firmware, KEYS), standIns);
@@ -70,18 +71,18 @@ describe.for([
       return [sent.map((advert) => meaning(bytes(advert))), ...open];
     },
   ],
-])("a beacon in %s", ([, present, run]) => {
-  test.skipIf(!present)("sends what `read` promises, skips an empty list, and reports the rest", async () => {
+])("a beacon in %s", ([, needs, run]) => {
+  testWith(needs)("sends what `read` promises, skips an empty list, and reports the rest", async () => {
     const firmware = await buildApp(answering("startBeacon", 0.2), { backend: "builtin" });
     expect(await run(firmware, 3000)).toEqual([EXPECTED, false, false]);
   });
 
-  test.skipIf(!present).for(UNCAUGHT)("reports an error %s, and stays shut", async ([, body, code]) => {
+  testWith(needs).for(firstOrAll(UNCAUGHT))("reports an error %s, and stays shut", async ([, body, code]) => {
     expect(await run(await buildApp(IMPORTS + body, { backend: "builtin" }), 100)).toEqual([[code], false, false]);
   });
 });
 
-describe.for(["PUCKJS", "KALUMA_PICO"])("a link on %s, in the simulator", (name) => {
+describe.for(firstOrAll(["PUCKJS", "KALUMA_PICO"]))("a link on %s, in the simulator", (name) => {
   async function start(source) {
     const firmware = await buildApp(source, { board: name, transport: "uart" });
     const board = createBoard({ firmware, files: provision(firmware, KEYS) });

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { expect, onTestFinished, test, vi } from "vitest";
-import { engineCommand, resultIn, runScript, startEngine } from "../../sim/engines.js";
+import { expect, onTestFinished, vi } from "vitest";
+import { resultIn, runScript, startEngine } from "../../sim/engines.js";
 import { nodeClock } from "../../host/system/clock.js";
 import { buildFirmware, createReceiver, deriveKeys, provision } from "../../host/index.js";
 import { serialPort } from "../../host/ports/serial.js";
@@ -11,8 +11,10 @@ import { bytes, hex, K } from "../support/bytes.js";
 import { MANUAL_TIMERS, realBoard, STAND_INS } from "../support/espruino.js";
 import { buildApp, KEYS } from "../support/firmware.js";
 import { linkRig } from "../support/link.js";
-import { haveSocat, ptyPair } from "../support/pty.js";
+import { ptyPair } from "../support/pty.js";
 import { scratch } from "../support/scratch.js";
+import { SOCAT, testWith } from "../support/needs.js";
+import { real } from "../support/engines.js";
 
 const LONG = Uint8Array.from({ length: 1024 }, (_, i) => i);
 const until = (check) => vi.waitUntil(check, { timeout: 100_000 });
@@ -21,57 +23,60 @@ for (const [engine, backend] of [
   ["espruino", "builtin"],
   ["espruino-arm", "thumb"],
 ]) {
-  test.skipIf(!engineCommand(engine) || !haveSocat)(`real ${engine} talks to the Node end through a pty`, async () => {
-    const { ends } = await ptyPair(scratch());
-    const firmware = await buildFirmware({ board: "PUCKJS", transport: "uart", backend });
-    const wiring = `${STAND_INS}var setup=Serial1.setup;Serial1.setup=function(b){setup.call(Serial1,b,{path:"${ends[0]}"})};`;
-    const { folder } = await realBoard(engine, firmware, provision(firmware, KEYS), wiring);
-    const stream = await serialPort(ends[1], 9600).open();
-    const next = deriveKeys(new Uint8Array(16), KEYS.device, 1);
-    const keys = { linkKeys: (device, keyId) => [KEYS, next][keyId] };
-    const accepted = [];
-    const link = createGateway({
-      stream,
-      clock: nodeClock,
-      keys,
-      state: memoryState(),
-      onResult: (result) => result.status === "ok" && accepted.push(result),
-    });
-    let output = "";
-    let child;
-    function powerOn() {
-      child?.kill("SIGKILL");
-      child = startEngine(engine, folder, [
-        "-e",
-        `setInterval(function(){USB.println("vars "+process.memory().usage)},500)`,
-      ]);
-      child.stdout.on("data", (data) => (output += data));
-    }
-    onTestFinished(() => (link.close(), stream.close(), void child.kill("SIGKILL")));
+  testWith(real(engine, backend === "thumb" ? "native" : "aes"), SOCAT)(
+    `real ${engine} talks to the Node end through a pty`,
+    async () => {
+      const { ends } = await ptyPair(scratch());
+      const firmware = await buildFirmware({ board: "PUCKJS", transport: "uart", backend });
+      const wiring = `${STAND_INS}var setup=Serial1.setup;Serial1.setup=function(b){setup.call(Serial1,b,{path:"${ends[0]}"})};`;
+      const { folder } = await realBoard(engine, firmware, provision(firmware, KEYS), wiring);
+      const stream = await serialPort(ends[1], 9600).open();
+      const next = deriveKeys(new Uint8Array(16), KEYS.device, 1);
+      const keys = { linkKeys: (device, keyId) => [KEYS, next][keyId] };
+      const accepted = [];
+      const link = createGateway({
+        stream,
+        clock: nodeClock,
+        keys,
+        state: memoryState(),
+        onResult: (result) => result.status === "ok" && accepted.push(result),
+      });
+      let output = "";
+      let child;
+      function powerOn() {
+        child?.kill("SIGKILL");
+        child = startEngine(engine, folder, [
+          "-e",
+          `setInterval(function(){USB.println("vars "+process.memory().usage)},500)`,
+        ]);
+        child.stdout.on("data", (data) => (output += data));
+      }
+      onTestFinished(() => (link.close(), stream.close(), void child.kill("SIGKILL")));
 
-    powerOn();
-    await until(() => accepted.length);
-    expect(accepted[0].readings).toEqual([{ id: 2, name: "temperature", value: 25.06, unit: "°C" }]);
-    expect(await new Promise((done) => link.send(LONG, done))).toBe(true);
-    await until(() => accepted.some(({ data }) => data === hex(LONG)));
-    expect(await new Promise((done) => link.rekey(next, done))).toBe(true);
+      powerOn();
+      await until(() => accepted.length);
+      expect(accepted[0].readings).toEqual([{ id: 2, name: "temperature", value: 25.06, unit: "°C" }]);
+      expect(await new Promise((done) => link.send(LONG, done))).toBe(true);
+      await until(() => accepted.some(({ data }) => data === hex(LONG)));
+      expect(await new Promise((done) => link.rekey(next, done))).toBe(true);
 
-    if (engine === "espruino-arm") {
-      const from = output.length;
-      await until(() => output.slice(from).split("vars").length > 4);
-      const empty = await realBoard(engine, { code: ";" }, {}, wiring);
-      const used =
-        Math.min(...[...output.slice(from).matchAll(/vars (\d+)\s/g)].map(([, count]) => +count)) -
-        (await empty.boot("report(process.memory().usage)"));
-      console.log(`link: ${used} variables`);
-      expect(used).toBeLessThanOrEqual(900);
-    }
+      if (engine === "espruino-arm") {
+        const from = output.length;
+        await until(() => output.slice(from).split("vars").length > 4);
+        const empty = await realBoard(engine, { code: ";" }, {}, wiring);
+        const used =
+          Math.min(...[...output.slice(from).matchAll(/vars (\d+)\s/g)].map(([, count]) => +count)) -
+          (await empty.boot("report(process.memory().usage)"));
+        console.log(`link: ${used} variables`);
+        expect(used).toBeLessThanOrEqual(900);
+      }
 
-    const before = accepted.at(-1).counter;
-    powerOn();
-    await until(() => accepted.at(-1).counter > before + 500);
-    expect(bytes(accepted.at(-1).raw)[0] & 7).toBe(1);
-  });
+      const before = accepted.at(-1).counter;
+      powerOn();
+      await until(() => accepted.at(-1).counter > before + 500);
+      expect(bytes(accepted.at(-1).raw)[0] & 7).toBe(1);
+    },
+  );
 }
 
 /** Kaluma's modules and timers, for the JerryScript shell. */
@@ -86,7 +91,7 @@ UART.prototype.write=function(b){var s="";new Uint8Array(b.buffer).forEach(funct
 function require(n){return n=="fs"?fs:{UART:UART}}function analogRead(){return 0.706/3.3}
 function setTimeout(f,ms){return timers.push([f,ms])}function clearTimeout(){}var console={log:print};`;
 
-test.skipIf(!engineCommand("jerry"))("the Kaluma bundle runs in real JerryScript within 64 kB of heap", async () => {
+testWith(real("jerry", "statistics"))("the Kaluma bundle runs in real JerryScript within 64 kB of heap", async () => {
   // The shell has no input, so the host's half is recorded first, against a library board that draws the same counters.
   const rig = linkRig();
   rig.onCommand = (command) => rig.board.send(command);
@@ -111,7 +116,7 @@ test.skipIf(!engineCommand("jerry"))("the Kaluma bundle runs in real JerryScript
   expect(peak, "JerryScript must be built with --mem-stats=ON").toBeLessThanOrEqual(65536);
 });
 
-test.skipIf(!engineCommand("espruino-arm"))("forged frames and a failing sensor cost the link no memory", async () => {
+testWith(real("espruino-arm", "native"))("forged frames and a failing sensor cost the link no memory", async () => {
   const firmware = await buildApp(
     `import { bthome, startLink } from "sensorseal/firmware";
     const stream = { write() {}, onData: (listener) => (global.feed = listener) };

@@ -5,6 +5,7 @@ import { receiveFrom } from "../../host/lab/receive.js";
 import { buildFirmware, provision } from "../../host/index.js";
 import { hex } from "../support/bytes.js";
 import { buildApp, KEYS } from "../support/firmware.js";
+import { firstOrAll, SLOW, testWith } from "../support/needs.js";
 
 async function start(options) {
   const session = createSession({ firmware: await buildFirmware(options), seed: 1 });
@@ -15,16 +16,18 @@ async function start(options) {
 }
 
 describe("the ready link firmware, in the simulator", () => {
-  test.for([
-    { board: "PUCKJS", transport: "uart" },
-    { board: "PUCKJS", transport: "ble-uart" },
-    { board: "PUCKJS", transport: "uart", tables: "flash" },
-    { board: "BANGLEJS2", transport: "ble-uart" },
-    { board: "PICO_R1_3" },
-    { board: "RP2040_PICO" },
-    { board: "ESP32" },
-    { board: "KALUMA_PICO" },
-  ])("%o sends readings, answers a command, echoes a kilobyte, and survives a power cut", async (options) => {
+  test.for(
+    firstOrAll([
+      { board: "PUCKJS", transport: "uart" },
+      { board: "PUCKJS", transport: "ble-uart" },
+      { board: "PUCKJS", transport: "uart", tables: "flash" },
+      { board: "BANGLEJS2", transport: "ble-uart" },
+      { board: "PICO_R1_3" },
+      { board: "RP2040_PICO" },
+      { board: "ESP32" },
+      { board: "KALUMA_PICO" },
+    ]),
+  )("%o sends readings, answers a command, echoes a kilobyte, and survives a power cut", async (options) => {
     const { board, clock, cutPower, link, accepted } = await start(options);
     const long = Uint8Array.from({ length: 1024 }, (_, i) => i);
     link.send(Buffer.from("read"));
@@ -81,7 +84,7 @@ describe("the ready link firmware, in the simulator", () => {
     expect(heard).toBe("sensorseal: counter-lost\n".repeat(2));
   });
 
-  test("on Kaluma, a cut at every byte of a lease repeats no counter and loses no file", async () => {
+  testWith(SLOW)("on Kaluma, a cut at every byte of a lease repeats no counter and loses no file", async () => {
     const firmware = await buildApp(
       `import { startLink } from "sensorseal/firmware"; startLink({}).send(new Uint8Array(1));`,
       { board: "KALUMA_PICO" },

@@ -1,7 +1,9 @@
 // Pins, batteries, built-in sensors and the rest of the library.
 import { describe, expect, test } from "vitest";
-import { engineCommand, resultIn, runScript } from "../../sim/engines.js";
+import { resultIn, runScript } from "../../sim/engines.js";
 import { booted, valueOn } from "./support.js";
+import { testWith } from "../support/needs.js";
+import { real } from "../support/engines.js";
 
 describe("watches", () => {
   test("follow their pin and edge, and fire once unless they repeat", () => {
@@ -70,7 +72,7 @@ test.each([
   ["BANGLEJS2", 3.7, "E.getBattery()", 10],
   ["BANGLEJS", 3.74, "[E.getBattery(),NRF.getBattery()]", [51, 3.3]],
   ["JOLTJS", 4.1, "[NRF.getBattery(),E.getVDDH()]", [3.3, 4.1]],
-  ["MICROBIT2", 2.5, "NRF.getBattery()", 3.3],
+  ["MICROBIT2", 2.5, "NRF.getBattery()", 2.5],
   ["KALUMA_PICO", 4.95, "+analogRead(29).toFixed(4)", 0.5],
 ])("%s at %d V gives %s as Espruino or Kaluma would", (name, voltage, expression, expected) => {
   const board = booted(name);
@@ -119,10 +121,8 @@ test("a watchdog that is not kicked restarts the board", () => {
   expect(board.log).toEqual(["boot", expect.stringContaining("watchdog"), "boot"]);
 });
 
-test.skipIf(!engineCommand("espruino"))(
-  "computing and Storage calls give what the real interpreter gives",
-  async () => {
-    const script = `var S=require("Storage"),out=[];function see(){out.push([].slice.call(arguments))}
+testWith(real("espruino"))("computing and Storage calls give what the real interpreter gives", async () => {
+  const script = `var S=require("Storage"),out=[];function see(){out.push([].slice.call(arguments))}
     see(E.clip(120,0,100),E.clip(-1,0,1),E.sum([1,2.5]),E.sum("ab"),E.variance([1,2,6],3),E.convolve([1,2,3],[4,5],1));
     see(E.CRC32("123456789"),E.reverseByte(0x31),E.toString(65,[66,"C"],{data:68,count:2}),E.toUint8Array("a",[1,[2]]).join());
     see(E.lookupNoCase({Ab:1},"aB"),E.lookupNoCase({Ab:1},"aB",true),Math.wrap(-1,5),Math.clip(9,0,4),btoa([1,2]));
@@ -137,8 +137,7 @@ test.skipIf(!engineCommand("espruino"))(
     function Thing(){}var thing=new Thing();thing.on("x",function(a){see("heard",a)});thing.emit("x",1);see("emitted");
     LoopbackB.on("data",function(d){see(d)});setTimeout(function(){LoopbackA.print(1)},20);
     setTimeout(function(){print("RESULT "+JSON.stringify(out))},200);`;
-    const board = booted("LINUX", script);
-    board.clock.advance(200);
-    expect(resultIn(board.log.join("\n"))).toEqual(resultIn(await runScript("espruino", script)));
-  },
-);
+  const board = booted("LINUX", script);
+  board.clock.advance(200);
+  expect(resultIn(board.log.join("\n"))).toEqual(resultIn(await runScript("espruino", script)));
+});

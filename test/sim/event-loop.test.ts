@@ -1,8 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { engineCommand, resultIn, runScript, storeFiles } from "../../sim/engines.js";
+import { resultIn, runScript, storeFiles } from "../../sim/engines.js";
 import { createBoard } from "../../sim/index.js";
 import { findBoard } from "../../host/toolchain/boards.js";
 import { scratch } from "../support/scratch.js";
+import { testWith } from "../support/needs.js";
+import { real } from "../support/engines.js";
 
 function run(name, code) {
   const board = createBoard({ firmware: { board: findBoard(name), code } });
@@ -46,7 +48,7 @@ const PROGRAMS = {
 describe.each(Object.entries(PROGRAMS))("Espruino: %s", (_, [code, expected]) => {
   test("in the simulator", () => expect(resultIn(run("PUCKJS", START + code).log.join("\n"))).toEqual(expected));
 
-  test.skipIf(!engineCommand("espruino"))("in the real interpreter", async () => {
+  testWith(real("espruino"))("in the real interpreter", async () => {
     const folder = scratch();
     await storeFiles("espruino", folder, { ".bootcde": START + code });
     expect(resultIn(await runScript("espruino", "", { folder, flags: ["-e", "0"] }))).toEqual(expected);

@@ -2,22 +2,27 @@
 import { execFile, spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { describe, expect, test } from "vitest";
-import { engineCommand, resultIn, runScript } from "../../sim/engines.js";
+import { expect, test } from "vitest";
+import { resultIn, runScript } from "../../sim/engines.js";
 import { namesOn } from "../../sim/espruino/names.js";
 import { wiringOf } from "../../sim/espruino/wiring.js";
 import { NAMES as KALUMA } from "../../sim/kaluma/names.js";
-import { upstream } from "../support/upstream.js";
+import { checkout, upstream } from "../support/upstream.js";
 import { booted, ESPRUINO_BOARDS, valueOn } from "./support.js";
+import { describeWith, firstOrAll, testWith, tool } from "../support/needs.js";
+import { real } from "../support/engines.js";
 
 const SCRIPT = fileURLToPath(new URL("espruino-names.py", import.meta.url));
-const hasTools = ["python3", "make"].every((tool) => !spawnSync(tool, ["--version"]).error);
 const STRUCTURAL =
   "constructor prototype name length toString valueOf __proto__ buffer byteLength byteOffset undefined".split(" ");
 const comparable = (names) => [...new Set(names)].filter((name) => !STRUCTURAL.includes(name)).sort();
 
-describe.skipIf(!upstream("Espruino") || !hasTools)("by Espruino's source (needs it, python3 and make)", () => {
-  test.each(ESPRUINO_BOARDS)("%s", async (name) => {
+describeWith(
+  checkout("Espruino"),
+  tool("python3"),
+  tool("make"),
+)("by Espruino's source", () => {
+  test.each(firstOrAll(ESPRUINO_BOARDS))("%s", async (name) => {
     const { stdout } = await promisify(execFile)("python3", [SCRIPT, upstream("Espruino"), name]);
     const { pins, devices, analog, require: modules, global: globals, ...owners } = JSON.parse(stdout);
     const board = booted(name);
@@ -38,31 +43,34 @@ describe.skipIf(!upstream("Espruino") || !hasTools)("by Espruino's source (needs
   });
 });
 
-test.skipIf(!engineCommand("espruino"))("the real Linux interpreter has the same members as its profile", async () => {
-  const objects = 'E Math Object Number Array process console Promise [] "" D1 I2C1 SPI1 Serial1 require("Storage")';
-  const ofNode = [Math, Object, Number, Array, Promise, Array.prototype, String.prototype, Object.prototype, console];
-  const ofBoards = ESPRUINO_BOARDS.flatMap((name) => Object.values(namesOn(name)));
-  // On Espruino, E and its like are functions, a pin is a number, and E.internal is an object. Here they are not.
-  const known = ["apply", "bind", "call", "replaceWith", "toFixed", "internal"];
-  const all = [...ofNode.map(Object.getOwnPropertyNames), ...ofBoards].flat();
-  const candidates = comparable(all).filter((name) => !known.includes(name));
-  // Split all at once, the names would not fit in its memory.
-  const expression = `(function(names){return [${objects.replaceAll(" ", ",")}].map(function(o){
+testWith(real("espruino", "name", "libraries"))(
+  "the real Linux interpreter has the same members as its profile",
+  async () => {
+    const objects = 'E Math Object Number Array process console Promise [] "" D1 I2C1 SPI1 Serial1 require("Storage")';
+    const ofNode = [Math, Object, Number, Array, Promise, Array.prototype, String.prototype, Object.prototype, console];
+    const ofBoards = ESPRUINO_BOARDS.flatMap((name) => Object.values(namesOn(name)));
+    // On Espruino, E and its like are functions, a pin is a number, and E.internal is an object. Here they are not.
+    const known = ["apply", "bind", "call", "replaceWith", "toFixed", "internal"];
+    const all = [...ofNode.map(Object.getOwnPropertyNames), ...ofBoards].flat();
+    const candidates = comparable(all).filter((name) => !known.includes(name));
+    // Split all at once, the names would not fit in its memory.
+    const expression = `(function(names){return [${objects.replaceAll(" ", ",")}].map(function(o){
     for(var found="",at=0,end;(end=names.indexOf(" ",at))>0;at=end+1)
       try{if(typeof o[names.substring(at,end)]=="function")found+=names.substring(at,end+1)}catch(absent){}
     return found})})("${candidates.join(" ")} ")`;
-  const real = resultIn(await runScript("espruino", `print("RESULT "+JSON.stringify(${expression}))`));
-  expect(valueOn(booted("LINUX"), expression)).toEqual(real);
-});
+    const members = resultIn(await runScript("espruino", `print("RESULT "+JSON.stringify(${expression}))`));
+    expect(valueOn(booted("LINUX"), expression)).toEqual(members);
+  },
+);
 
-test.skipIf(!upstream("kaluma"))("Kaluma has the names in its source (needs a clone with the tag 1.2.1)", () => {
+testWith(checkout("kaluma"))("Kaluma has the names in its source", () => {
   const show = (path) =>
     spawnSync("git", ["show", `1.2.1:${path}`], { cwd: upstream("kaluma"), encoding: "utf8" }).stdout;
   const all = (text, pattern) => [...text.matchAll(pattern)].map(([, name]) => name);
   const [strings, c, startup] = ["include/magic_strings.h", "src/global.c", "src/modules/startup/startup.js"].map(show);
   const spelled = (macro) => new RegExp(`#define ${macro} "(\\w+)"`).exec(strings)[1];
   const setOn = (owner) => all(c, new RegExp(`set_property\\w*\\(\\s*${owner},\\s*(MSTR_\\w+)`, "g")).map(spelled);
-  const real = {
+  const inSource = {
     global: ["global", ...setOn("global"), ...all(startup, /global(?:\.|, ")(\w+)(?: =|",)/g)],
     require: /set\(MODULES([^)]*)\)/.exec(show("targets/rp2/target.cmake"))[1].trim().split(/\s+/),
     console: setOn("console"),
@@ -76,9 +84,9 @@ test.skipIf(!upstream("kaluma"))("Kaluma has the names in its source (needs a cl
     fs: all(show("src/modules/fs/fs.js"), /^exports\.([a-zA-Z]+)/gm),
   };
   // The language has these two already.
-  real.global = real.global.filter((name) => !name.endsWith("URIComponent"));
+  inSource.global = inSource.global.filter((name) => !name.endsWith("URIComponent"));
   const sorted = (names) => Object.entries(names).map(([owner, list]) => [owner, [...new Set(list)].sort()]);
-  expect(sorted(KALUMA)).toEqual(sorted(real));
+  expect(sorted(KALUMA)).toEqual(sorted(inSource));
 });
 
 test("a call that a board lacks is missing, and one that is not modelled says so", () => {

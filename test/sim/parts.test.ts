@@ -5,8 +5,9 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { bme280Registers } from "../../sim/parts/bme280.js";
 import { oneWireCrc, sensirionCrc } from "../../sim/parts/crc.js";
-import { upstream } from "../support/upstream.js";
+import { checkout, upstream } from "../support/upstream.js";
 import { booted, valueOn } from "./support.js";
+import { describeWith } from "../support/needs.js";
 
 const SETUP = "I2C1.setup({scl:D30,sda:D31});function read(a,n){return [].slice.call(I2C1.readFrom(a,n))}";
 const puck = (attach, code = "", options = {}) => booted("PUCKJS", SETUP + code, { attach, ...options });
@@ -181,7 +182,7 @@ describe("DS18B20", () => {
   });
 });
 
-describe.skipIf(!upstream("EspruinoDocs"))("with Espruino's own drivers, unchanged (needs EspruinoDocs)", () => {
+describeWith(checkout("EspruinoDocs"))("with Espruino's own drivers, unchanged", () => {
   const driver = (name) => ({
     files: { [name]: readFileSync(join(upstream("EspruinoDocs"), "devices", `${name}.js`)) },
   });

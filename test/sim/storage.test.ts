@@ -2,14 +2,16 @@ import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { engineCommand, resultIn, runScript } from "../../sim/engines.js";
+import { resultIn, runScript } from "../../sim/engines.js";
 import { createBoard, createClock, lossyRadio } from "../../sim/index.js";
 import { findBoard } from "../../host/toolchain/boards.js";
 import { hex } from "../support/bytes.js";
 import { scratch } from "../support/scratch.js";
 import { simulatedStore } from "../support/store.js";
+import { testWith } from "../support/needs.js";
+import { real } from "../support/engines.js";
 
-test.skipIf(!engineCommand("espruino"))(
+testWith(real("espruino"))(
   "Storage leaves the same bytes in flash as real Espruino's, and fails where it fails",
   async () => {
     const name = fc.constantFrom("a", "b", "0000.ssc");
@@ -23,13 +25,13 @@ test.skipIf(!engineCommand("espruino"))(
     for (const steps of fc.sample(fc.array(step, { minLength: 25, maxLength: 25 }), 6)) {
       const program = `${JSON.stringify(steps)}.map(function(s){try{S[s[0]].apply(S,s.slice(1));return 1}catch(e){return 0}})`;
       const folder = scratch();
-      const real = resultIn(
+      const inReal = resultIn(
         await runScript("espruino", `var S=require("Storage"),r=${program};print("\\nRESULT "+JSON.stringify(r))`, {
           folder,
         }),
       );
       const { storage, flash } = simulatedStore({}, { size: 262144, page: 1024 });
-      expect(new Function("S", `return ${program}`)(storage)).toEqual(real);
+      expect(new Function("S", `return ${program}`)(storage)).toEqual(inReal);
       expect(hex(flash.bytes.subarray(0, 16384))).toBe(
         hex(readFileSync(join(folder, "espruino.flash")).subarray(0, 16384)),
       );
@@ -54,12 +56,16 @@ test("replacing a file is not atomic, and bits only clear", () => {
 const TRAPS = `var a=new Uint8Array([1,2,3,4]);a.set([9,9,9],2);print("RESULT "+JSON.stringify([a.join(),Array.isArray(a.slice(1)),
 new Uint8Array(a.buffer,1,0).length,typeof Math.imul,typeof Map,typeof Uint8Array.from,typeof a.copyWithin]))`;
 
-test("the sandbox has Espruino's gaps and typed-array traps", async () => {
-  const expected = ["1,2,9,9", true, 3, "undefined", "undefined", "undefined", "undefined"];
+const TRAPPED = ["1,2,9,9", true, 3, "undefined", "undefined", "undefined", "undefined"];
+
+test("the sandbox has Espruino's gaps and typed-array traps", () => {
   const board = createBoard({ firmware: { board: findBoard("PUCKJS"), code: TRAPS } });
   board.powerOn();
-  expect(resultIn(board.log[0])).toEqual(expected);
-  if (engineCommand("espruino")) expect(resultIn(await runScript("espruino", TRAPS))).toEqual(expected);
+  expect(resultIn(board.log[0])).toEqual(TRAPPED);
+});
+
+testWith(real("espruino"))("real Espruino has those gaps and traps", async () => {
+  expect(resultIn(await runScript("espruino", TRAPS))).toEqual(TRAPPED);
 });
 
 test("the radio loses, repeats and reorders", () => {

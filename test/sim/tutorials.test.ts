@@ -1,11 +1,12 @@
 // Apps with the habits that Espruino's tutorials teach, built and run as a new user would.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect } from "vitest";
 import { createSession } from "../../host/lab/session.js";
 import { createReceiver } from "../../host/index.js";
 import { build } from "../host/toolchain/bundler/support.js";
-import { upstream } from "../support/upstream.js";
+import { checkout, upstream } from "../support/upstream.js";
+import { firstOrAll, testWith } from "../support/needs.js";
 
 const near = (value) => expect.closeTo(value, 1);
 
@@ -124,8 +125,8 @@ const HABITS = {
   },
 };
 
-for (const [habit, { code, first, board = "PUCKJS", attach, driver }] of Object.entries(HABITS)) {
-  test.skipIf(driver && !upstream("EspruinoDocs"))(habit, async () => {
+for (const [habit, { code, first, board = "PUCKJS", attach, driver }] of firstOrAll(Object.entries(HABITS), 3)) {
+  testWith(driver && checkout("EspruinoDocs"))(habit, async () => {
     const files = { "app.js": `import { bthome, startBeacon } from "sensorseal/firmware";\n${code}` };
     if (driver) files[`modules/${driver}.js`] = readFileSync(join(upstream("EspruinoDocs"), "devices", `${driver}.js`));
     const firmware = await build(files, { board, openConsole: false, backend: "fast" });

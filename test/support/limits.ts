@@ -1,9 +1,10 @@
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { onTestFinished } from "vitest";
 import { CLI } from "./cli.js";
+import { tool } from "./needs.js";
 
 /** For tests that need Linux's limit on file size, /dev/full and bash. */
-export const NO_LIMITS = !!spawnSync("prlimit", ["--version"]).error;
+export const LIMITS = tool("prlimit");
 
 /** Runs a task while this very process may write no file past this many bytes. */
 export async function withFileLimit(bytes, task) {

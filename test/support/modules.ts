@@ -1,8 +1,6 @@
-import { engineCommand, resultIn, runScript, storeFiles } from "../../sim/engines.js";
+import { resultIn, runScript, storeFiles } from "../../sim/engines.js";
 import { buildModule } from "../../host/toolchain/bundler/modules.js";
 import { scratch } from "./scratch.js";
-
-export const ENGINES = ["espruino", "espruino-arm", "jerry"].map((engine) => [engine, !engineCommand(engine)]);
 
 /** `counting` is the oracle's, but at an odd offset in a larger buffer. */
 const PRELUDE = `

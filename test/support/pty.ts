@@ -1,9 +1,7 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished, vi } from "vitest";
-
-export const haveSocat = !spawnSync("socat", ["-V"]).error;
 
 /** Two pseudo-terminals joined like the ends of a cable. */
 export async function ptyPair(folder) {

@@ -1,12 +1,13 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { need } from "./needs.js";
 
 const folder = fileURLToPath(new URL("../../../shared/vectors/", import.meta.url));
 
-export const haveVectors = existsSync(folder);
+export const VECTORS = need(existsSync(folder), "the outside vectors in ../shared/vectors");
 export const readVectors = (path) => readFileSync(folder + path, "utf8");
 export const vectorFiles = (subfolder, pattern) =>
-  haveVectors
+  existsSync(folder)
     ? readdirSync(folder + subfolder)
         .filter((name) => pattern.test(name))
         .map((name) => `${subfolder}/${name}`)

@@ -3,7 +3,7 @@ import { hkdfSync } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { createBoard } from "../../sim/index.js";
 import { buildFirmware } from "../../host/toolchain/bundler/firmware.js";
 import { listenOnLoopback } from "../../host/lab/page/server.js";
@@ -11,7 +11,8 @@ import { provision } from "../../host/toolchain/provision.js";
 import { deriveKeys } from "../../host/keys/derive.js";
 import { scratch } from "../support/scratch.js";
 import { bridge } from "./bridge.js";
-import { CHROMIUM, openPage, PAGE_FILE, press, rowsOf, sendCommand, shows } from "./browser.js";
+import { BROWSER, openPage, PAGE_FILE, press, rowsOf, sendCommand, shows } from "./browser.js";
+import { describeWith } from "../support/needs.js";
 
 const SECRET = Buffer.from("231d39c1d7cc1ab1aee224cd096db932", "hex");
 const MARKUP = "<img src=x onerror=alert(1)>";
@@ -48,7 +49,7 @@ async function savedCsv(page) {
 
 const wouldWarn = (page) => page.evaluate(() => !dispatchEvent(new Event("beforeunload", { cancelable: true })));
 
-describe.skipIf(!CHROMIUM)("the page with a board (needs Chromium)", () => {
+describeWith(BROWSER)("the page with a board", () => {
   test.each(["uart", "ble-uart"])("over %s it shows readings, sends commands and saves CSV", async (transport) => {
     const { board, page, wire, connect } = await setUp(transport);
     await connect();

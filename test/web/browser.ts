@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { need, SLOW } from "../support/needs.js";
 import { chromium } from "playwright-core";
 import { afterAll, expect, onTestFinished } from "vitest";
 import { startCli } from "../support/cli.js";
@@ -8,7 +9,8 @@ const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) 
   process.env.PATH.split(delimiter).map((folder) => join(folder, name)),
 );
 
-export const CHROMIUM = process.env.CHROMIUM_BIN ?? onPath.find((path) => existsSync(path));
+const CHROMIUM = process.env.CHROMIUM_BIN ?? onPath.find((path) => existsSync(path));
+export const BROWSER = SLOW ?? need(CHROMIUM, "Chromium");
 export const PAGE_FILE = new URL("../../dist/web/index.html", import.meta.url);
 
 let browser;

@@ -1,13 +1,12 @@
 // `sensorseal sim --ui`, in Chromium.
-import { spawnSync } from "node:child_process";
 import { createDecipheriv, hkdfSync } from "node:crypto";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { scratch } from "../support/scratch.js";
-import { CHROMIUM, openPage, press, rowsOf, sendCommand, shows, startUi } from "./browser.js";
+import { BROWSER, openPage, press, rowsOf, sendCommand, shows, startUi } from "./browser.js";
+import { compiler, describeWith, testWith } from "../support/needs.js";
 
 const KEY = "231d39c1d7cc1ab1aee224cd096db932";
 const ADDRESS = "5448e68f80a5";
-const HAS_AVR = !spawnSync("avr-gcc", ["--version"]).error;
 const bytes = (hex) => Buffer.from(hex, "hex");
 
 /** Opens a packet with node:crypto, from its fields as the page shows them. */
@@ -60,7 +59,7 @@ async function breakIt(page) {
   return latest;
 }
 
-describe.skipIf(!CHROMIUM)("the simulator's page (needs Chromium)", () => {
+describeWith(BROWSER)("the simulator's page", () => {
   test.each([
     ["PUCKJS", "advert", "Espruino's 2,630 variables"],
     ["PUCKJS", "ble-uart", "Espruino's 2,630 variables"],
@@ -80,7 +79,7 @@ describe.skipIf(!CHROMIUM)("the simulator's page (needs Chromium)", () => {
     await shows(page, ".content", "text “<b>hello</b>”");
   });
 
-  test.skipIf(!HAS_AVR)("so does an emulated Uno (needs avr-gcc)", async () => {
+  testWith(compiler("avr"))("so does an emulated Uno", async () => {
     const { page } = await watch(["--board", "UNO"]);
     const { fields, content } = await breakIt(page);
     expect(content).toContain(`voltage ${plaintextOf(fields).readUInt16LE(4) / 1000} V`);

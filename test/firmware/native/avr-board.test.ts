@@ -1,5 +1,5 @@
 // The compiled ATmega328P firmware on avr8js.
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
@@ -14,7 +14,8 @@ import { packageRoot } from "../../../host/system/package.js";
 import { anyBytes, hex, S_COUNTER } from "../../support/bytes.js";
 import { scratch } from "../../support/scratch.js";
 import { framesIn, IDENTITY } from "./frames.js";
-import { haveCompiler, KERNEL, SOURCE } from "../../../bench/rigs/machines.js";
+import { KERNEL, SOURCE } from "../../../bench/rigs/machines.js";
+import { compiler, describeWith, SLOW, testWith, tool } from "../../support/needs.js";
 
 // Emulation never yields, and the runner gives up on a worker that it has not heard from for a minute.
 afterEach(() => setImmediate());
@@ -84,7 +85,7 @@ test("without avr-gcc, the error says what to install", async ({ onTestFinished 
   await expect(compileAvr()).rejects.toThrow("apt install gcc-avr avr-libc");
 });
 
-describe.skipIf(!haveCompiler("avr"))("the firmware", () => {
+describeWith(compiler("avr"))("the firmware", () => {
   const built = {};
   beforeAll(async () => {
     [built.ram, built.flash] = await Promise.all([compileAvr(), compileAvr({ tables: "flash" })]);
@@ -118,7 +119,7 @@ describe.skipIf(!haveCompiler("avr"))("the firmware", () => {
   });
 
   // sensor.test.ts tries every value of every torn byte on the same C.
-  test("never repeats a counter when the power is cut at any byte, and again during recovery", () => {
+  testWith(SLOW)("never repeats a counter when the power is cut at any byte, and again during recovery", () => {
     let cuts = 0;
     for (let first = 0; first < 8; first++) {
       for (let second = 0; second < 8; second++) {
@@ -199,7 +200,7 @@ describe.skipIf(!haveCompiler("avr"))("the firmware", () => {
     const used = () => eepromImage({ ...IDENTITY, counter: 5000 });
     const contents = ({ eeprom }) => hex(eeprom.subarray(0, 48));
 
-    test("mends a damaged or replaced identity, and keeps the counter", async () => {
+    testWith(SLOW)("mends a damaged or replaced identity, and keeps the counter", async () => {
       const program = await compileAvrProvisioner(eepromImage(IDENTITY));
       const damaged = Array.from({ length: 23 }, (_, i) => used().map((byte, at) => byte ^ (at === 4 + i)));
       const replaced = eepromImage({ ...IDENTITY, uplinkKey: newKey, counter: 5000 });
@@ -220,7 +221,7 @@ describe.skipIf(!haveCompiler("avr"))("the firmware", () => {
       expect(contents(provision(program, spent().fill(0, 4, 12)))).toBe(hex(spent()));
     });
 
-    test.each([
+    testWith(SLOW).each([
       ["whole", used(), 5000, 24],
       ["lost", used().fill(0xff, 32), 100, 40],
       ["all but spent", eepromImage({ ...IDENTITY, counter: 0xffffffff }), 100, 40],
@@ -239,7 +240,7 @@ describe.skipIf(!haveCompiler("avr"))("the firmware", () => {
     });
   });
 
-  test.skipIf(spawnSync("avr-g++", ["--version"]).error)("the example sketch sends frames, on a stand-in core", () => {
+  testWith(SLOW, tool("avr-g++"))("the example sketch sends frames, on a stand-in core", () => {
     const native = join(packageRoot, "firmware/native");
     const core = join(packageRoot, "test/firmware/native/c/arduino");
     const cwd = scratch();

@@ -5,12 +5,13 @@ import { expect, test } from "vitest";
 import { bytes, hex, K, P } from "../../support/bytes.js";
 import { scratch } from "../../support/scratch.js";
 import { FREESTANDING } from "../../../bench/rigs/programs.js";
-import { crossCompile, haveCompiler, SOURCE } from "../../../bench/rigs/machines.js";
+import { crossCompile, SOURCE } from "../../../bench/rigs/machines.js";
 import { nodeSeal } from "./support.js";
+import { compiler, testWith } from "../../support/needs.js";
 
 const page = readFileSync(new URL("../../../docs/native.md", import.meta.url), "utf8");
 
-test.skipIf(!haveCompiler("m0"))("the C example seals a reading", () => {
+testWith(compiler("m0"))("the C example seals a reading", () => {
   const source = join(scratch({ "example.c": /```c\n([^]*?)```/.exec(page)[1] }), "example.c");
   const [nonce, data] = [new Uint8Array(13).fill(1), bytes(P + "00".repeat(8))];
   const machine = crossCompile("m0", ["seal_reading"], [...FREESTANDING, source]);

@@ -1,13 +1,15 @@
 // The shipped Thumb module in real 32-bit ARM Espruino, which has a Puck.js's 2,630 variables.
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { eachVector } from "../../../firmware/conformance/vectors.js";
-import { engineCommand, resultIn, runScript, storeFiles } from "../../../sim/engines.js";
+import { resultIn, runScript, storeFiles } from "../../../sim/engines.js";
 import { bundle } from "../../../host/toolchain/bundler/bundle.js";
 import { ownModule } from "../../../host/system/package.js";
 import { hex } from "../../support/bytes.js";
 import { scratch } from "../../support/scratch.js";
 import { nodeSeal } from "./support.js";
 import { sealerModule, thumbModule } from "../../../bench/rigs/modules.js";
+import { describeWith } from "../../support/needs.js";
+import { real } from "../../support/engines.js";
 
 const counting = (length) => Uint8Array.from({ length }, (_, i) => i * 7 + length);
 const expected = (length) => nodeSeal(counting(16), counting(13), counting(length), 4);
@@ -31,7 +33,7 @@ async function run(modules, body) {
   return resultIn(await runScript("espruino-arm", script, { folder }));
 }
 
-describe.skipIf(!engineCommand("espruino-arm"))("in real ARM Espruino", () => {
+describeWith(real("espruino-arm", "native", "aes"))("in real ARM Espruino", () => {
   test("the module passes the conformance suite", async () => {
     // The other modes' vectors would be skipped, and the board has no room to spare for them.
     const vectors = [];

@@ -2,14 +2,15 @@
 import { createCipheriv } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
-import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect } from "vitest";
 import { eachVector } from "../../../firmware/conformance/vectors.js";
 import { anyBytes, anyKey, bytes, hex, K, M, P, S, S_COUNTER } from "../../support/bytes.js";
-import { ccmCases, haveVectors, nistCases, vectorFiles } from "../../support/vectors.js";
+import { ccmCases, nistCases, vectorFiles, VECTORS } from "../../support/vectors.js";
 import { avrCtr, cortexM0Ccm, FREESTANDING } from "../../../bench/rigs/programs.js";
-import { crossCompile, haveCompiler } from "../../../bench/rigs/machines.js";
+import { crossCompile } from "../../../bench/rigs/machines.js";
 import { hostCompile, SANITIZED } from "./host-c.js";
 import { anyMessage, nodeSeal } from "./support.js";
+import { compiler, describeWith, SLOW, testWith } from "../../support/needs.js";
 
 // Emulation never yields, and the runner gives up on a worker that it has not heard from for a minute.
 afterEach(() => setImmediate());
@@ -106,7 +107,7 @@ const FLASH = "-DSENSORSEAL_FLASH_TABLES=1";
 const PORTABLE = "-DSENSORSEAL_PORTABLE=1";
 
 // `nist` marks the builds that also run NIST's files; the others differ from those only in where a table is.
-describe.each([
+const BUILDS = [
   { name: "host", cpu: "host", flags: [], nist: true },
   { name: "host, flash tables", cpu: "host", flags: [FLASH], nist: true },
   { name: "Cortex-M0+, small", cpu: "m0", flags: [], nist: true },
@@ -115,11 +116,14 @@ describe.each([
   { name: "ATmega328P", cpu: "avr", flags: [], nist: true },
   { name: "ATmega328P, flash tables", cpu: "avr", flags: [FLASH] },
   { name: "ATmega328P, C rounds", cpu: "avr", flags: [PORTABLE, FLASH] },
-])("$name", ({ cpu, flags, nist }) => {
-  const built = test.skipIf(!haveCompiler(cpu));
+];
+
+describe.each(BUILDS)("$name", ({ name, cpu, flags, nist }) => {
+  const needs = [compiler(cpu), !["Cortex-M0+, small", "ATmega328P"].includes(name) && SLOW];
+  const built = testWith(...needs);
   let kernel;
   beforeAll(() => {
-    if (haveCompiler(cpu)) kernel = cpu === "host" ? onHost(flags) : emulated(cpu, flags);
+    if (!needs.some(Boolean)) kernel = cpu === "host" ? onHost(flags) : emulated(cpu, flags);
   });
   afterAll(() => kernel?.remove?.());
 
@@ -131,7 +135,7 @@ describe.each([
   built("passes the conformance suite", () => check(conformanceJobs(), 40));
 
   if (nist) {
-    const withVectors = test.skipIf(!haveCompiler(cpu) || !haveVectors);
+    const withVectors = testWith(SLOW, compiler(cpu), VECTORS);
     withVectors("passes NIST's CCM cases", () => check(nistCcmJobs(), 1000));
     withVectors("passes NIST's CBC known answers", () => check(nistCbcJobs(), 2000));
   }
@@ -215,15 +219,15 @@ describe.each([
   }
 });
 
-describe("budgets", () => {
-  test.skipIf(!haveCompiler("m0"))("Cortex-M0+", () => {
+describeWith(SLOW)("budgets", () => {
+  testWith(compiler("m0"))("Cortex-M0+", () => {
     const small = cortexM0Ccm(false);
     expect(small.flashBytes).toBeLessThanOrEqual(843);
     expect(small.cycles).toBeLessThanOrEqual(4000);
     expect(cortexM0Ccm(true).cycles).toBeLessThanOrEqual(2000);
   });
 
-  test.skipIf(!haveCompiler("avr"))("ATmega328P", () => {
+  testWith(compiler("avr"))("ATmega328P", () => {
     const flash = avrCtr(true);
     expect(avrCtr(false).cycles).toBeLessThanOrEqual(3500);
     expect(flash.cycles).toBeLessThanOrEqual(3500);

@@ -1,12 +1,12 @@
 // The counter and the uplink, compiled for the host under sanitizers.
 import fc from "fast-check";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test } from "vitest";
 import { eepromImage } from "../../../host/toolchain/avr/eeprom.js";
 import { framesIn, IDENTITY } from "./frames.js";
-import { haveCompiler } from "../../../bench/rigs/machines.js";
 import { hostCompile, SANITIZED } from "./host-c.js";
+import { compiler, describeWith, SLOW } from "../../support/needs.js";
 
-describe.skipIf(!haveCompiler("host"))("the counter", () => {
+describeWith(SLOW, compiler("host"))("the counter", () => {
   let program;
   beforeAll(() => void (program = hostCompile("power_cuts.c", ["-O2"])));
   afterAll(() => program.remove());
@@ -26,7 +26,7 @@ describe.skipIf(!haveCompiler("host"))("the counter", () => {
   });
 });
 
-describe.skipIf(!haveCompiler("host"))("two counters on one EEPROM", () => {
+describeWith(SLOW, compiler("host"))("two counters on one EEPROM", () => {
   let program;
   beforeAll(() => void (program = hostCompile("two_counters.c", ["-O1"])));
   afterAll(() => program.remove());
@@ -51,7 +51,7 @@ describe.skipIf(!haveCompiler("host"))("two counters on one EEPROM", () => {
   });
 });
 
-describe.skipIf(!haveCompiler("host"))("the uplink", () => {
+describeWith(compiler("host"))("the uplink", () => {
   let program;
   beforeAll(() => void (program = hostCompile("uplink.c", SANITIZED)));
   afterAll(() => program.remove());

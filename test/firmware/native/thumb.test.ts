@@ -9,9 +9,10 @@ import { callThumb } from "../../../sim/native/cortex-m0.js";
 import { createNative } from "../../../sim/native/index.js";
 import * as portable from "../../../src/aes/index.js";
 import { anyBytes, anyKey, bytes, hex, K, P, S } from "../../support/bytes.js";
-import { ccmCases, haveVectors, vectorFiles } from "../../support/vectors.js";
+import { ccmCases, vectorFiles, VECTORS } from "../../support/vectors.js";
 import { anyMessage, nodeSeal } from "./support.js";
 import { sealerModule, thumbModule } from "../../../bench/rigs/modules.js";
+import { SLOW, testWith, tool } from "../../support/needs.js";
 
 const moduleCode = await thumbModule();
 const sealerCode = await sealerModule();
@@ -39,7 +40,7 @@ describe("aes-ccm-thumb.js", () => {
     expect(results.passed).toBeGreaterThanOrEqual(9);
   });
 
-  test.skipIf(!haveVectors)("passes the NIST CCM cases", () => {
+  testWith(SLOW, VECTORS)("passes the NIST CCM cases", () => {
     const cases = vectorFiles("nist-ccm", /rsp$/).flatMap(ccmCases);
     expect(cases.length).toBeGreaterThan(800);
     for (const { key, nonce, aad, payload, sealed, tagLength } of cases) {
@@ -224,7 +225,7 @@ describe("the blob", () => {
     expect(Math.max(...peaks)).toBeLessThanOrEqual(496);
   });
 
-  test.skipIf(spawnSync("arm-none-eabi-gcc", ["--version"]).error)("is what the source compiles to", () => {
+  testWith(tool("arm-none-eabi-gcc"))("is what the source compiles to", () => {
     const { status, stderr } = spawnSync(process.execPath, ["scripts/build-thumb.mjs", "--check"], {
       encoding: "utf8",
     });

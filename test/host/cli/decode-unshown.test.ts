@@ -1,18 +1,19 @@
 // A packet that `decode --state` could not show is no replay the next time. One that it may have shown is.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { openJournal, readSeen } from "../../../host/gateway/state/file.js";
 import { K, M, P } from "../../support/bytes.js";
-import { NO_LIMITS, shell } from "../../support/limits.js";
+import { LIMITS, shell } from "../../support/limits.js";
 import { sealBthome } from "../../support/oracle.js";
 import { scratch } from "../../support/scratch.js";
+import { describeWith } from "../../support/needs.js";
 
 const DECODE = `$S decode --key ${K} --address ${M} --state state --json`;
 const packets = (...counters) => counters.map((counter) => `${sealBthome(P, counter)}\n`).join("");
 const statuses = (text) => [...text.matchAll(/^\{"status":"(\w+)".*\}$/gm)].map(([, status]) => status);
 
-describe.skipIf(NO_LIMITS)("decode --state", () => {
+describeWith(LIMITS)("decode --state", () => {
   test("shows on a second run what a full disk kept it from showing, and nothing twice", async () => {
     const folder = scratch({ first: packets(200), all: packets(200, 201, 202, 203) });
     const { stdout, stderr } = await shell(

@@ -2,19 +2,20 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { keyringText, PORCH, PUBLIC } from "../keys/handover/support.js";
 import { bytes, K, M, S } from "../../support/bytes.js";
-import { NO_LIMITS, shell } from "../../support/limits.js";
+import { LIMITS, shell } from "../../support/limits.js";
 import { linkRig } from "../../support/link.js";
 import { nodeMode } from "../../support/oracle.js";
 import { scratch } from "../../support/scratch.js";
+import { describeWith } from "../../support/needs.js";
 
 const IV = "00".repeat(16);
 const CTR = `--key ${K} --mode ctr --iv ${IV}`;
 const read = (folder, name) => readFileSync(join(folder, name), "latin1");
 
-describe.skipIf(NO_LIMITS)("a full disk", () => {
+describeWith(LIMITS)("a full disk", () => {
   test.for([
     `encrypt data --key ${K}`,
     `decrypt data ${CTR} --from raw`,
@@ -90,7 +91,7 @@ describe.skipIf(NO_LIMITS)("a full disk", () => {
   });
 });
 
-describe.skipIf(NO_LIMITS)("an output that the shell has opened", () => {
+describeWith(LIMITS)("an output that the shell has opened", () => {
   test.for([
     ["/dev/fd/2", 2],
     ["/dev/stderr", 2],

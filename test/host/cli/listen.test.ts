@@ -7,8 +7,9 @@ import { serialPort } from "../../../host/ports/serial.js";
 import { K } from "../../support/bytes.js";
 import { cli, startCli } from "../../support/cli.js";
 import { bridge, KEYRING, liveBoard } from "../../support/live-board.js";
-import { haveSocat, ptyPair } from "../../support/pty.js";
+import { ptyPair } from "../../support/pty.js";
 import { scratch } from "../../support/scratch.js";
+import { SLOW, SOCAT, testWith } from "../../support/needs.js";
 
 const NAME = JSON.parse(KEYRING).devices[0].name;
 const counts = ({ lines }) => lines.filter(({ status }) => status === "ok").map(({ readings }) => readings[0].value);
@@ -29,7 +30,7 @@ test("over TCP it reconnects by itself, and loses and repeats nothing", async ()
   expect(run.stderr).toMatch(/disconnected.*connected/s);
 });
 
-test("after kill -9 at any moment, nothing acknowledged is lost and no recorded frame passes", async () => {
+testWith(SLOW)("after kill -9 at any moment, nothing acknowledged is lost and no recorded frame passes", async () => {
   const { place, cwd, acknowledged } = await setUp();
   const lines = [];
   for (const delay of [0, 7, 23]) {
@@ -55,7 +56,7 @@ test("after kill -9 at any moment, nothing acknowledged is lost and no recorded 
   expect([...new Set(counts({ lines }))].slice(0, due.length)).toEqual(due);
 });
 
-test.skipIf(!haveSocat)("through real serialport on a pty, as CSV", async () => {
+testWith(SOCAT)("through real serialport on a pty, as CSV", async () => {
   const { board } = await liveBoard();
   const cwd = scratch({ "keyring.json": KEYRING });
   const { ends } = await ptyPair(cwd);

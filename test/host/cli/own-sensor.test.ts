@@ -6,11 +6,12 @@ import { promisify } from "node:util";
 import { describe, expect, test, vi } from "vitest";
 import { bme280Registers } from "../../../sim/parts/bme280.js";
 import { packageRoot } from "../../../host/system/package.js";
-import { hasEngine, realBench } from "../toolchain/flash/benches.js";
+import { realFlashing, realBench } from "../toolchain/flash/benches.js";
 import { M } from "../../support/bytes.js";
 import { cli } from "../../support/cli.js";
 import { scratch } from "../../support/scratch.js";
-import { upstream } from "../../support/upstream.js";
+import { checkout, upstream } from "../../support/upstream.js";
+import { SLOW, testWith } from "../../support/needs.js";
 
 /** What `npm install` would leave, as links to our own copies. */
 function install(folder) {
@@ -24,15 +25,25 @@ const typeCheck = (cwd) => node(cwd, join(packageRoot, "node_modules/typescript/
 const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
 
 describe("init", () => {
-  test.for(["PUCKJS", "JOLTJS", "ESP32", "KALUMA_PICO"])("for %s writes a project that passes", async (board) => {
+  testWith(SLOW).for(["PUCKJS", "JOLTJS", "ESP32", "KALUMA_PICO"])(
+    "for %s writes a project that passes",
+    async (board) => {
+      const cwd = scratch();
+      expect((await cli(["init", ".", "--board", board], { cwd })).code).toBe(0);
+      install(cwd);
+      await typeCheck(cwd);
+      const { stdout } = await node(cwd, "node_modules/vitest/vitest.mjs", "run", "--reporter=json");
+      expect(JSON.parse(stdout)).toMatchObject({ numPassedTests: 1, numFailedTests: 0 });
+      const simulated = await cli(manifestIn(cwd).scripts.sim.split(" ").slice(1), { cwd });
+      expect([simulated.code, simulated.stdout.match(/temperature/g).length]).toEqual([0, 3]);
+    },
+  );
+
+  test("writes an app that sends readings", async () => {
     const cwd = scratch();
-    expect((await cli(["init", ".", "--board", board], { cwd })).code).toBe(0);
-    install(cwd);
-    await typeCheck(cwd);
-    const { stdout } = await node(cwd, "node_modules/vitest/vitest.mjs", "run", "--reporter=json");
-    expect(JSON.parse(stdout)).toMatchObject({ numPassedTests: 1, numFailedTests: 0 });
-    const simulated = await cli(manifestIn(cwd).scripts.sim.split(" ").slice(1), { cwd });
-    expect([simulated.code, simulated.stdout.match(/temperature/g).length]).toEqual([0, 3]);
+    await cli(["init", "."], { cwd });
+    const { code, stdout } = await cli(manifestIn(cwd).scripts.sim.split(" ").slice(1), { cwd });
+    expect([code, stdout.match(/temperature/g).length]).toEqual([0, 3]);
   });
 
   test("keeps a folder's name out of the shell, and what package.json holds", async () => {
@@ -72,9 +83,9 @@ I2C1.writeTo=function(a,d){if(a!=118||require("fs").statSync("loose"))throw new 
 chip.at=[].concat(d)[0]};I2C1.readFrom=function(a,n){return E.toUint8Array(chip.bytes.substr(chip.at,n))}`;
 }
 
-test("the guide's BME280 app goes from init to adverts from real Espruino", { timeout: 400_000 }, async ({ skip }) => {
-  skip(!upstream("EspruinoDocs"), "there is no checkout of EspruinoDocs");
-  skip(!hasEngine("espruino"), "Espruino is not built");
+const inEspruino = testWith(realFlashing("espruino"), checkout("EspruinoDocs"));
+
+inEspruino("the guide's BME280 app goes from init to adverts from real Espruino", async () => {
   const cwd = scratch();
   const run = (...words) => cli(words, { cwd });
   const values = ({ readings }) => Object.fromEntries(readings.map(({ name, value }) => [name, value]));

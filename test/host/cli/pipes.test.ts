@@ -1,11 +1,12 @@
 // Limits hold for pipes and devices, which have no size to look at.
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { keyringText, PORCH } from "../keys/handover/support.js";
 import { K, M, S } from "../../support/bytes.js";
-import { NO_LIMITS, shell } from "../../support/limits.js";
+import { LIMITS, shell } from "../../support/limits.js";
 import { scratch } from "../../support/scratch.js";
+import { describeWith } from "../../support/needs.js";
 
-describe.skipIf(NO_LIMITS)("a pipe or a device", () => {
+describeWith(LIMITS)("a pipe or a device", () => {
   test.for([
     ["decode --key-file <(yes)", "limit of 16384 bytes"],
     ["decode --keyring /dev/zero", "limit of 67108864 bytes"],

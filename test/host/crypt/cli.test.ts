@@ -9,7 +9,8 @@ import { bytes, hex, K, P } from "../../support/bytes.js";
 import { cli, CLI } from "../../support/cli.js";
 import { nodeMode } from "../../support/oracle.js";
 import { scratch } from "../../support/scratch.js";
-import { haveOpenssl, runMode, sample } from "./support.js";
+import { runMode, sample } from "./support.js";
+import { describeWith, LINUX, OPENSSL, POSIX, SLOW, testWith, tool } from "../../support/needs.js";
 
 const IV = hex(sample(16));
 const data = sample(200_000);
@@ -20,7 +21,6 @@ const holds = (cwd, name, content) => readFileSync(join(cwd, name)).equals(Buffe
 const listing = (cwd) => readdirSync(cwd).sort();
 const inShell = (line, cwd) =>
   spawnSync("sh", ["-c", `"$0" "$1" ${line} --key-file key`, process.execPath, CLI], { cwd, encoding: "utf8" });
-const haveScript = process.platform === "linux" && !spawnSync("script", ["--version"]).error;
 
 test.for(["raw", "hex", "base64"])(
   "a file sealed as %s is recognised, and comes back for its owner alone",
@@ -33,7 +33,7 @@ test.for(["raw", "hex", "base64"])(
   },
 );
 
-test.skipIf(!haveOpenssl)("cbc in base64 is what openssl enc -a writes, and reads that back", async () => {
+testWith(OPENSSL)("cbc in base64 is what openssl enc -a writes, and reads that back", async () => {
   const cwd = folder({ data });
   const theirs = execFileSync("openssl", ["enc", "-aes-128-cbc", "-K", K, "-iv", IV, "-a"], { input: data });
   expect((await run(`encrypt data --mode cbc --iv ${IV} --to base64`, cwd)).bytes.equals(theirs)).toBe(true);
@@ -147,7 +147,7 @@ test.for([
   expect([holds(cwd, "sealed", sealed), holds(cwd, "key", K + "\n")]).toEqual([true, true]);
 });
 
-test.skipIf(process.platform !== "linux")("a pipe of 400 MB passes through less than half that in memory", () => {
+testWith(SLOW, LINUX)("a pipe of 400 MB passes through less than half that in memory", () => {
   const cwd = folder({
     big: "",
     "peak.cjs": `process.on("exit", () => console.error(process.resourceUsage().maxRSS))`,
@@ -165,7 +165,7 @@ test.skipIf(process.platform !== "linux")("a pipe of 400 MB passes through less 
   ]).toEqual([0, true, true]);
 });
 
-test.skipIf(process.platform === "win32").for([
+testWith(POSIX).for([
   ["encrypt d --mode cmac -o d --force", "it is the input"],
   ["encrypt link --mode cmac -o d", "it is the input"],
   ["encrypt --mode cmac -o link --force < d", "it is the input"],
@@ -177,7 +177,7 @@ test.skipIf(process.platform === "win32").for([
   expect([holds(cwd, "d", "data"), holds(cwd, "key", K + "\n")]).toEqual([true, true]);
 });
 
-test.skipIf(process.platform === "win32").for(["/dev/fd/1 --force", "/dev/stdout", "link --force", "log"])(
+testWith(POSIX).for(["/dev/fd/1 --force", "/dev/stdout", "link --force", "log"])(
   "-o %s is standard output when that is appended to the log",
   (output) => {
     const cwd = folder({ data: sample(16), log: "earlier\n" });
@@ -188,7 +188,7 @@ test.skipIf(process.platform === "win32").for(["/dev/fd/1 --force", "/dev/stdout
   },
 );
 
-describe.skipIf(!haveScript)("on a terminal", () => {
+describeWith(LINUX, tool("script"))("on a terminal", () => {
   function onTerminal(line, cwd) {
     writeFileSync(join(cwd, "run.sh"), `sensorseal() { "$NODE" "$CLI" "$@" --key-file key; }\n${line}`);
     const env = { ...process.env, NODE: process.execPath, CLI };

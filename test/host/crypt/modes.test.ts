@@ -1,17 +1,18 @@
 import fc from "fast-check";
 import { execFileSync } from "node:child_process";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { nobleCmac, nodeCs3, nodeGcm } from "../../src/aes/oracle.js";
 import { anyBytes, anyKey, bytes, hex } from "../../support/bytes.js";
-import { ccmCases, haveVectors } from "../../support/vectors.js";
-import { anyCuts, haveOpenssl, outcome, runMode, sample } from "./support.js";
+import { ccmCases, VECTORS } from "../../support/vectors.js";
+import { anyCuts, outcome, runMode, sample } from "./support.js";
+import { describeWith, OPENSSL, testWith } from "../../support/needs.js";
 
 async function expectBothWays(mode, data, expected, settings, cuts) {
   expect(outcome(await runMode(mode, "encrypt", data, settings, cuts))).toBe(expected);
   expect(outcome(await runMode(mode, "decrypt", bytes(expected), settings, cuts))).toBe(hex(data));
 }
 
-describe.skipIf(!haveOpenssl)("byte for byte with openssl enc", () => {
+describeWith(OPENSSL)("byte for byte with openssl enc", () => {
   const openssl = (name, { key, iv }, input, ...more) =>
     hex(
       execFileSync(
@@ -95,7 +96,7 @@ test("cmac agrees with noble, and refuses another tag", async () => {
   );
 });
 
-test.skipIf(!haveVectors)("ccm passes NIST's cases, the empty and the forged among them", async () => {
+testWith(VECTORS)("ccm passes NIST's cases, the empty and the forged among them", async () => {
   const cases = ["DVPT128", "VPT256"].flatMap((name) => ccmCases(`nist-ccm/ccm${name}.rsp`));
   expect(cases).toHaveLength(490);
   for (const { key, nonce, aad, payload, sealed, tagLength } of cases) {

@@ -1,8 +1,5 @@
 import fc from "fast-check";
-import { spawnSync } from "node:child_process";
 import { MODES } from "../../../host/crypt/modes.js";
-
-export const haveOpenssl = /OpenSSL [3-9]/.test(spawnSync("openssl", ["version"]).stdout);
 
 /** Bytes that do not repeat at any block or segment size. */
 export const sample = (length) => Buffer.alloc(length).map((_, i) => Math.imul(i + length, 0x9e3779b1) >>> 24);

@@ -8,26 +8,30 @@ import { createReceiver, deriveKeys } from "../../../host/index.js";
 import { build } from "../toolchain/bundler/support.js";
 import { cli, startCli } from "../../support/cli.js";
 import { scratch } from "../../support/scratch.js";
+import { firstOrAll, SLOW, testWith } from "../../support/needs.js";
 
 const START = 'import { bthome, startBeacon } from "sensorseal/firmware";\n';
 const values = (run) => run.lines.flatMap(({ readings = [] }) => readings.map(({ value }) => value));
 
 describe("errors", () => {
-  test.each(["PUCKJS", "KALUMA_PICO"])("on %s name each file and line that they came through", async (board) => {
-    const files = {
-      "app.ts": `import { startLink } from "sensorseal/firmware";\nimport { risky } from "./risky";\nstartLink({});
+  test.each(firstOrAll(["PUCKJS", "KALUMA_PICO"]))(
+    "on %s name each file and line that they came through",
+    async (board) => {
+      const files = {
+        "app.ts": `import { startLink } from "sensorseal/firmware";\nimport { risky } from "./risky";\nstartLink({});
         setTimeout(() => { risky(1); risky(2); }, 10);`,
-      "risky.ts": "export function risky(n: number) {\n  print(n);\n  missing(n);\n}",
-    };
-    const faults = [];
-    const firmware = await build(files, { board, openConsole: false });
-    const session = createSession({ firmware, seed: 1, onFault: (...fault) => faults.push(fault) });
-    session.powerOn();
-    session.clock.advance(10);
-    const places = [expect.stringMatching(/risky\.ts:3$/), expect.stringMatching(/app\.ts:4$/)];
-    expect(faults).toEqual([["sensorseal: ReferenceError: missing is not defined", places]]);
-    expect(session.checkBoot).not.toThrow();
-  });
+        "risky.ts": "export function risky(n: number) {\n  print(n);\n  missing(n);\n}",
+      };
+      const faults = [];
+      const firmware = await build(files, { board, openConsole: false });
+      const session = createSession({ firmware, seed: 1, onFault: (...fault) => faults.push(fault) });
+      session.powerOn();
+      session.clock.advance(10);
+      const places = [expect.stringMatching(/risky\.ts:3$/), expect.stringMatching(/app\.ts:4$/)];
+      expect(faults).toEqual([["sensorseal: ReferenceError: missing is not defined", places]]);
+      expect(session.checkBoot).not.toThrow();
+    },
+  );
 
   test("a rejection with no handler names the line that threw", async () => {
     const faults = [];
@@ -56,33 +60,36 @@ test.each([
   expect(await cli(["sim", "--attach", part], { cwd })).toMatchObject({ code, stderr: expect.stringContaining(cause) });
 });
 
-test("--watch runs again when the app, an import, a driver or a model changes, and outlives a build error", async () => {
-  const model = (value) => `export default () => ({ i2c: { address: 8, read: () => [${value}] } });`;
-  const cwd = scratch({
-    "app.js": `${START}import { offset } from "./offset";\nI2C1.setup({ scl: D1, sda: D2 });
+testWith(SLOW)(
+  "--watch runs again when the app, an import, a driver or a model changes, and outlives a build error",
+  async () => {
+    const model = (value) => `export default () => ({ i2c: { address: 8, read: () => [${value}] } });`;
+    const cwd = scratch({
+      "app.js": `${START}import { offset } from "./offset";\nI2C1.setup({ scl: D1, sda: D2 });
       startBeacon({ read: () => [bthome.count(require("Part").read() + offset)] });`,
-    "offset.ts": "export const offset = 10;",
-    "model.mjs": model(1),
-  });
-  const run = startCli(["sim", "app.js", "--watch", "--count", "1", "--json", "--attach", "./model.mjs"], { cwd });
-  let runs = 0;
-  const finished = () => (runs++, run.until(({ stderr }) => stderr.split("Waiting for a change").length > runs));
-  await finished();
-  expect(run.stderr).toContain("sensorseal add Part");
-  mkdirSync(join(cwd, "modules"));
-  const changes = {
-    "modules/Part.js": "exports.read = function () { return I2C1.readFrom(8, 1)[0]; };",
-    "offset.ts": "export const offset = 20;",
-    "model.mjs": model(2),
-  };
-  for (const [file, content] of Object.entries(changes)) {
-    writeFileSync(join(cwd, file), content);
+      "offset.ts": "export const offset = 10;",
+      "model.mjs": model(1),
+    });
+    const run = startCli(["sim", "app.js", "--watch", "--count", "1", "--json", "--attach", "./model.mjs"], { cwd });
+    let runs = 0;
+    const finished = () => (runs++, run.until(({ stderr }) => stderr.split("Waiting for a change").length > runs));
     await finished();
-  }
-  await run.until(() => values(run).length === 3);
-  run.child.kill("SIGINT");
-  expect([values(run), (await run.ended).code]).toEqual([[11, 21, 22], 0]);
-});
+    expect(run.stderr).toContain("sensorseal add Part");
+    mkdirSync(join(cwd, "modules"));
+    const changes = {
+      "modules/Part.js": "exports.read = function () { return I2C1.readFrom(8, 1)[0]; };",
+      "offset.ts": "export const offset = 20;",
+      "model.mjs": model(2),
+    };
+    for (const [file, content] of Object.entries(changes)) {
+      writeFileSync(join(cwd, file), content);
+      await finished();
+    }
+    await run.until(() => values(run).length === 3);
+    run.child.kill("SIGINT");
+    expect([values(run), (await run.ended).code]).toEqual([[11, 21, 22], 0]);
+  },
+);
 
 describe("a real board's key", () => {
   const [secret, nextSecret, bindKey, stranger] = [1, 2, 3, 4].map((byte) => Buffer.alloc(16, byte));
@@ -120,7 +127,7 @@ describe("a real board's key", () => {
   });
 });
 
-test("torn cuts through several counter files never cost the key or repeat a counter", async () => {
+testWith(SLOW)("torn cuts through several counter files never cost the key or repeat a counter", async () => {
   const firmware = await build(`${START}startBeacon({ seconds: 6, read: () => [bthome.count(1)] });`, {
     backend: "fast",
   });

@@ -14,6 +14,7 @@ import { startSimulation } from "../../../host/lab/page/simulation.js";
 import { cli } from "../../support/cli.js";
 import { scratch } from "../../support/scratch.js";
 import { PAGE_FILE } from "../../web/browser.js";
+import { firstOrAll, rounds, SLOW, testWith } from "../../support/needs.js";
 
 const JSON_TYPE = { "content-type": "application/json" };
 const built = {};
@@ -156,11 +157,11 @@ test.each(["advert", "uart", "ble-uart"])("over %s, no order of buttons gets a b
       expect(counters().length).toBeGreaterThan(before);
       expect(counters()).toEqual([...new Set(counters())].sort((a, b) => a - b));
     }),
-    { numRuns: 5 },
+    { numRuns: rounds(1, 5) },
   );
 });
 
-test("the buttons get no changed or old share of a dispersed message in", async () => {
+testWith(SLOW)("the buttons get no changed or old share of a dispersed message in", async () => {
   const folder = scratch({
     "app.ts": `import { bthome, dispersal, startBeacon } from "sensorseal/firmware";
       startBeacon({ seconds: 30, read: () => [bthome.text("more than one advert can hold")] }, dispersal());`,
@@ -175,7 +176,7 @@ test("the buttons get no changed or old share of a dispersed message in", async 
 });
 
 // Between them: flash that is not mapped, the built-in AES, JavaScript AES, and no radio.
-test.each(["BANGLEJS2", "ESP32", "LINUX"])("%s runs with its gauges on", async (name) => {
+test.each(firstOrAll(["BANGLEJS2", "ESP32", "LINUX"]))("%s runs with its gauges on", async (name) => {
   const firmware = await buildFirmware({ board: name });
   const session = createSession({ firmware, seed: 1 });
   const gauges = await createGauges(session.board, firmware, {});

@@ -5,6 +5,7 @@ import { updateKeyring } from "../../../host/keys/keyring.js";
 import { openJournal } from "../../../host/gateway/state/file.js";
 import { KEYRING } from "../../support/live-board.js";
 import { scratch } from "../../support/scratch.js";
+import { SLOW, testWith } from "../../support/needs.js";
 
 /** What a successor does to a stale lock. */
 function takeOver(path) {
@@ -40,7 +41,7 @@ test("a keyring is not written after a takeover", async () => {
   expect([readFileSync(path, "utf8"), readdirSync(dirname(path))]).toEqual([KEYRING, ["keyring", "keyring.lock"]]);
 });
 
-test("a dead lock from the future is taken over, and a live one is waited for and named", async () => {
+testWith(SLOW)("a dead lock from the future is taken over, and a live one is waited for and named", async () => {
   const [dead, live] = ["dead", "live"].map((name) => join(scratch(), name));
   const future = new Date(Date.now() + 1_800_000);
   mkdirSync(`${dead}.lock`);

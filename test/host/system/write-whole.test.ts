@@ -1,11 +1,12 @@
 // A built file goes wherever a plain write would have put it.
 import { chmodSync, lstatSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { writeWhole } from "../../../host/system/files.js";
 import { scratch } from "../../support/scratch.js";
+import { describeWith, need, POSIX, testWith } from "../../support/needs.js";
 
-describe.skipIf(process.platform === "win32")("a built file", () => {
+describeWith(POSIX)("a built file", () => {
   test.for([0o600, 0o775])("keeps the mode %i of the one that it replaces", (mode) => {
     const path = join(scratch({ out: "old" }), "out");
     chmodSync(path, mode);
@@ -25,14 +26,17 @@ describe.skipIf(process.platform === "win32")("a built file", () => {
   });
 
   // Root may write any folder.
-  test.skipIf(process.getuid?.() === 0)("needs no right to write its folder, if it exists", () => {
-    const folder = scratch({ out: "old" });
-    chmodSync(folder, 0o500);
-    try {
-      writeWhole(join(folder, "out"), "new");
-    } finally {
-      chmodSync(folder, 0o700);
-    }
-    expect(readFileSync(join(folder, "out"), "utf8")).toBe("new");
-  });
+  testWith(need(process.getuid?.() !== 0, "a user other than root"))(
+    "needs no right to write its folder, if it exists",
+    () => {
+      const folder = scratch({ out: "old" });
+      chmodSync(folder, 0o500);
+      try {
+        writeWhole(join(folder, "out"), "new");
+      } finally {
+        chmodSync(folder, 0o700);
+      }
+      expect(readFileSync(join(folder, "out"), "utf8")).toBe("new");
+    },
+  );
 });

@@ -1,14 +1,16 @@
 // What an interpreter could get wrong beyond the conformance suite: empty and offset views, carries, and errors.
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { hex } from "../../support/bytes.js";
 import { nodeMode } from "../../support/oracle.js";
-import { ENGINES, withModule } from "../../support/modules.js";
+import { withModule } from "../../support/modules.js";
 import { counting, nobleCmac, nodeCs3, nodeGcm, nonceForCounter } from "./oracle.js";
+import { describeWith, testWith } from "../../support/needs.js";
+import { ENGINES, real } from "../../support/engines.js";
 
 const [key, iv] = [counting(24), counting(16)];
 
-for (const [engine, missing] of ENGINES) {
-  describe.skipIf(missing)(`in real ${engine}`, () => {
+for (const engine of ENGINES) {
+  describeWith(real(engine))(`in real ${engine}`, () => {
     test.for([
       ["aes-cfb", "cfbEncrypt", "cfbDecrypt", [0, 1, 17], (data) => nodeMode("cfb", key, iv, data)],
       ["aes-ofb", "ofb", "ofb", [0, 1, 17], (data) => nodeMode("ofb", key, iv, data)],
@@ -55,7 +57,7 @@ for (const [engine, missing] of ENGINES) {
   });
 }
 
-test.skipIf(ENGINES[1][1])("in real ARM Espruino, GCM holds on to no memory between messages", async () => {
+testWith(real("espruino-arm"))("in real ARM Espruino, GCM holds on to no memory between messages", async () => {
   const body = `var c = m.aes(counting(16)), n = counting(12), free = new Int32Array(3);
     for (var i = 0; i < 3; i++) { m.gcmOpen(c, n, m.gcmSeal(c, n, n, 16), 16); free[i] = process.memory().free; }
     return free[1] - free[2];`;

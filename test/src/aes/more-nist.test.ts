@@ -1,7 +1,8 @@
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { aes, cfbDecrypt, cfbEncrypt, fastAes, gcmOpen, gcmSeal, ofb } from "../../../src/aes/index.js";
 import { bytes, hex } from "../../support/bytes.js";
-import { haveVectors, nistCases, vectorFiles } from "../../support/vectors.js";
+import { nistCases, vectorFiles, VECTORS } from "../../support/vectors.js";
+import { describeWith } from "../../support/needs.js";
 
 const modeOf = (file, decrypting) => (file.includes("OFB") ? ofb : decrypting ? cfbDecrypt : cfbEncrypt);
 const sides = ({ DECRYPT, PLAINTEXT, CIPHERTEXT }) => (DECRYPT ? [CIPHERTEXT, PLAINTEXT] : [PLAINTEXT, CIPHERTEXT]);
@@ -21,7 +22,7 @@ function monteCarlo(file, found) {
   return previous;
 }
 
-describe.skipIf(!haveVectors)("NIST's response files", () => {
+describeWith(VECTORS)("NIST's response files", () => {
   const files = vectorFiles("nist-aes", /^(CFB128|OFB)/);
 
   test("are all there", () => {

@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import {
   aes,
   cbcDecrypt,
@@ -10,7 +10,8 @@ import {
   fastAes,
 } from "../../../src/aes/index.js";
 import { bytes, hex } from "../../support/bytes.js";
-import { ccmCases, haveVectors, nistCases, vectorFiles } from "../../support/vectors.js";
+import { ccmCases, nistCases, vectorFiles, VECTORS } from "../../support/vectors.js";
+import { describeWith, SLOW, testWith } from "../../support/needs.js";
 
 /** One round of the AESAVS Monte Carlo test for CBC: a thousand blocks, each fed by the one before last. */
 function monteCarlo(cipher, iv, first, decrypting) {
@@ -22,8 +23,8 @@ function monteCarlo(cipher, iv, first, decrypting) {
   return output;
 }
 
-describe.skipIf(!haveVectors).each([aes, fastAes])("NIST CAVP, %o", (expand) => {
-  test("every CBC case, Monte Carlo included", () => {
+describeWith(VECTORS).each([aes, fastAes])("NIST CAVP, %o", (expand) => {
+  testWith(SLOW)("every CBC case, Monte Carlo included", () => {
     const files = vectorFiles("nist-aes", /^CBC/);
     let count = 0;
     for (const file of files) {

@@ -5,12 +5,14 @@ import * as lib from "../../../src/aes/index.js";
 import { blake2s, createBlake2s } from "../../../src/blake2s/index.js";
 import { createReceiver, deriveKeys, provision } from "../../../host/index.js";
 import { createShare, decodeReadings, joinShares } from "../../../src/transport/index.js";
-import { ENGINES, withModule } from "../../support/modules.js";
+import { withModule } from "../../support/modules.js";
 import { counting, nobleCmac, nodeCs3, nodeGcm } from "./oracle.js";
 import { bytes, hex, K, M, P } from "../../support/bytes.js";
 import { KEYS } from "../../support/firmware.js";
 import { linkRig } from "../../support/link.js";
 import { nodeCcm, nodeMode, sealBthome } from "../../support/oracle.js";
+import { describeWith } from "../../support/needs.js";
+import { ENGINES, real } from "../../support/engines.js";
 
 const NARROW = [Uint8Array, Int8Array, Uint8ClampedArray];
 const WIDE = [Uint16Array, Int32Array, Float64Array];
@@ -123,8 +125,8 @@ test("signed tables are refused", () => {
   }
 });
 
-for (const [engine, missing] of ENGINES) {
-  describe.skipIf(missing)(`in real ${engine}`, () => {
+for (const engine of ENGINES) {
+  describeWith(real(engine))(`in real ${engine}`, () => {
     // On Espruino an ArrayBuffer has a length and elements, and its own functions give their results as one.
     const kinds = ["Int8Array", "Uint8ClampedArray", ...(engine === "jerry" ? [] : ["ArrayBuffer"])];
     const run = (name, expression) =>

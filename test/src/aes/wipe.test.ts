@@ -7,6 +7,8 @@ import { ENGINES } from "../../support/modules.js";
 import { hex } from "../../support/bytes.js";
 import { nodeMode } from "../../support/oracle.js";
 import { scratch } from "../../support/scratch.js";
+import { testWith } from "../../support/needs.js";
+import { real } from "../../support/engines.js";
 
 const zeros = (length) => new Uint8Array(length);
 
@@ -45,8 +47,8 @@ test("a bundle with no wipe carries none of its checks", async () => {
   expect(await buildModule("aes-cbc")).not.toContain("wiped");
 });
 
-for (const [engine, missing] of ENGINES) {
-  test.skipIf(missing)(`copies and streams refuse in real ${engine}`, async () => {
+for (const engine of ENGINES) {
+  testWith(real(engine))(`copies and streams refuse in real ${engine}`, async () => {
     const app = `import { aes, createCtr, ecbDecrypt, ecbEncrypt, wipe } from "sensorseal/aes";
       const block = new Uint8Array(16), cipher = aes(block), copy = Object.assign({}, cipher);
       const stream = createCtr(cipher, block);

@@ -1,14 +1,13 @@
 import fc from "fast-check";
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
 import { blake2s, createBlake2s } from "../../../src/blake2s/index.js";
 import { anyBytes, bytes, hex } from "../../support/bytes.js";
-import { haveVectors, readVectors } from "../../support/vectors.js";
+import { readVectors, VECTORS } from "../../support/vectors.js";
+import { OPENSSL, testWith } from "../../support/needs.js";
 
-const haveOpenssl = /OpenSSL [3-9]/.test(spawnSync("openssl", ["version"]).stdout);
-
-test.skipIf(!haveVectors)("the authors' keyed vectors pass", () => {
+testWith(VECTORS)("the authors' keyed vectors pass", () => {
   const cases = [...readVectors("blake2s-keyed.txt").matchAll(/in:\t(\w*)\s+key:\t(\w+)\s+hash:\t(\w{64})/g)];
   expect(cases).toHaveLength(256);
   for (const [, data, key, digest] of cases) expect(hex(blake2s(bytes(data), { key: bytes(key) }))).toBe(digest);
@@ -38,7 +37,7 @@ test("however a message is cut up, it agrees with node:crypto", () => {
   );
 });
 
-test.skipIf(!haveOpenssl)("every option agrees with openssl", () => {
+testWith(OPENSSL)("every option agrees with openssl", () => {
   const anyOptions = fc.record({
     key: anyBytes(1, 32),
     length: fc.integer({ min: 1, max: 32 }),

@@ -1,13 +1,15 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { resultIn, runScript } from "../../../sim/engines.js";
 import { compress, initialWords } from "../../../src/blake2s/compress.js";
 import { bundle } from "../../../host/toolchain/bundler/bundle.js";
 import { ownModule } from "../../../host/system/package.js";
-import { ENGINES, withModule } from "../../support/modules.js";
+import { withModule } from "../../support/modules.js";
 import { counting } from "../aes/oracle.js";
 import { bytes } from "../../support/bytes.js";
+import { describeWith } from "../../support/needs.js";
+import { ENGINES, real } from "../../support/engines.js";
 
 const nodeDigest = (data) => createHash("blake2s256").update(data).digest("hex");
 
@@ -16,8 +18,8 @@ const RECIPE = /```js\n(function digestFile[^]*?\n})/.exec(
   readFileSync(new URL("../../../docs/more-modes.md", import.meta.url), "utf8"),
 )[1];
 
-for (const [engine, missing] of ENGINES) {
-  describe.skipIf(missing)(`in real ${engine}`, () => {
+for (const engine of ENGINES) {
+  describeWith(real(engine))(`in real ${engine}`, () => {
     test("pieces, views and the largest words give the right digest, and wrong options their codes", async () => {
       const body = `var hash = m.createBlake2s(), ones = new Uint8Array(64);
         [0, 1, 63, 0, 65].forEach(function (length) { hash.update(counting(length)); });

@@ -1,16 +1,17 @@
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { createReceiver } from "../../../host/index.js";
 import { decodeObjects } from "../../../src/transport/bthome/decode.js";
 import { joinObjects } from "../../../src/transport/bthome/encoders.js";
 import { toHex } from "../../../src/transport/hex.js";
 import { bthome } from "../../../src/transport/index.js";
 import { anyBytes, bytes, hex, S } from "../../support/bytes.js";
-import { haveVectors, readVectors } from "../../support/vectors.js";
+import { readVectors, VECTORS } from "../../support/vectors.js";
+import { describeWith } from "../../support/needs.js";
 
 const byId = new Map(Object.values(bthome).map((encode) => [encode.description_.id, encode]));
 
-describe.skipIf(!haveVectors)("against outside data", () => {
+describeWith(VECTORS)("against outside data", () => {
   test("all 80 packets give what Home Assistant's parser gives", () => {
     const packets = JSON.parse(readVectors("bthome.json"));
     expect(packets.length).toBe(80);

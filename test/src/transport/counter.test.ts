@@ -5,6 +5,7 @@ import { PowerCut } from "../../../sim/flash.js";
 import { counterFile } from "../../../host/toolchain/provision.js";
 import { createCounter, LEASE } from "../../../src/transport/counter.js";
 import { simulatedStore } from "../../support/store.js";
+import { rounds, SLOW, testWith } from "../../support/needs.js";
 
 // Flash so small that a few boots reach roll-over and compaction, with files that straddle its pages.
 const TINY = { size: 384, page: 64 };
@@ -47,40 +48,43 @@ function advance(floor, { counter }) {
   return counter + LEASE;
 }
 
-test("a cut at every byte of every operation, and at every byte of the recovery, never repeats a counter", async () => {
-  // Most of the time would go on the stack traces of power cuts.
-  const { stackTraceLimit } = Error;
-  Error.stackTraceLimit = 0;
-  onTestFinished(() => void (Error.stackTraceLimit = stackTraceLimit));
-  const main = simulatedStore(START, TINY);
-  const fork = (board, seed) => simulatedStore({}, { ...TINY, seed, image: board.flash.bytes });
-  const outcomes = { resumed: 0, stopped: 0 };
-  const sizes = new Set();
-  let floor = 100;
-  for (let boots = 0; boots < 12; boots++) {
-    for (let first = 0; ; first++) {
-      const once = fork(main, first);
-      const broken = boot(once, first);
-      if (!broken.cut) break;
-      for (let second = 0, result = broken; result.cut; second++) {
-        const twice = fork(once, first * 1000 + second);
-        result = boot(twice, second);
-        const later = [result, boot(twice), boot(twice), boot(twice)];
-        later.reduce(advance, advance(floor, broken));
-        outcomes[later[3].counter ? "resumed" : "stopped"]++;
+testWith(SLOW)(
+  "a cut at every byte of every operation, and at every byte of the recovery, never repeats a counter",
+  async () => {
+    // Most of the time would go on the stack traces of power cuts.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    onTestFinished(() => void (Error.stackTraceLimit = stackTraceLimit));
+    const main = simulatedStore(START, TINY);
+    const fork = (board, seed) => simulatedStore({}, { ...TINY, seed, image: board.flash.bytes });
+    const outcomes = { resumed: 0, stopped: 0 };
+    const sizes = new Set();
+    let floor = 100;
+    for (let boots = 0; boots < 12; boots++) {
+      for (let first = 0; ; first++) {
+        const once = fork(main, first);
+        const broken = boot(once, first);
+        if (!broken.cut) break;
+        for (let second = 0, result = broken; result.cut; second++) {
+          const twice = fork(once, first * 1000 + second);
+          result = boot(twice, second);
+          const later = [result, boot(twice), boot(twice), boot(twice)];
+          later.reduce(advance, advance(floor, broken));
+          outcomes[later[3].counter ? "resumed" : "stopped"]++;
+        }
       }
+      await setImmediate();
+      const before = main.fuse.written;
+      floor = advance(floor, boot(main));
+      sizes.add(main.fuse.written - before);
     }
-    await setImmediate();
-    const before = main.fuse.written;
-    floor = advance(floor, boot(main));
-    sizes.add(main.fuse.written - before);
-  }
-  console.log("power cuts:", outcomes);
-  expect(floor).toBe(100 + (12 + 5) * LEASE);
-  // A plain lease, one with a roll-over, one that erases the old file, and a roll-over with compaction.
-  expect([sizes.has(4), sizes.has(52), sizes.has(8), Math.max(...sizes) > 300]).toEqual([true, true, true, true]);
-  expect(outcomes.resumed).toBeGreaterThan(1000);
-});
+    console.log("power cuts:", outcomes);
+    expect(floor).toBe(100 + (12 + 5) * LEASE);
+    // A plain lease, one with a roll-over, one that erases the old file, and a roll-over with compaction.
+    expect([sizes.has(4), sizes.has(52), sizes.has(8), Math.max(...sizes) > 300]).toEqual([true, true, true, true]);
+    expect(outcomes.resumed).toBeGreaterThan(1000);
+  },
+);
 
 test.for([
   ["a lease", 0, 4],
@@ -132,7 +136,7 @@ test("no run of boots, cuts and compactions repeats a counter, and only a cut wh
         }
       }
     }),
-    { numRuns: 3000 },
+    { numRuns: rounds(300, 3000) },
   );
   expect(mustSend).toBeGreaterThan(3000);
 });

@@ -2,12 +2,14 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { eachDispersalVector } from "../../../firmware/conformance/dispersal-vectors.js";
 import { conformance } from "../../../firmware/conformance/index.js";
-import { engineCommand, resultIn, runScript } from "../../../sim/engines.js";
+import { resultIn, runScript } from "../../../sim/engines.js";
 import { buildModule, MODULE_BUDGETS } from "../../../host/toolchain/bundler/modules.js";
 import { invert, multiply } from "../../../src/transport/dispersal/field.js";
 import { createShare, joinShares } from "../../../src/transport/index.js";
 import { anyBytes, bytes, hex } from "../../support/bytes.js";
 import { product, referenceShare, subsets } from "../../support/shares.js";
+import { testWith } from "../../support/needs.js";
+import { real } from "../../support/engines.js";
 
 const upTo = (count) => Array.from({ length: count }, (_, i) => i);
 const counting = (length) => Uint8Array.from({ length }, (_, i) => i * 37 + 11);
@@ -71,7 +73,7 @@ describe("the device module", async () => {
   test("is within its budget", () => expect(code.length).toBeLessThanOrEqual(MODULE_BUDGETS.dispersal));
 
   for (const engine of ["espruino", "espruino-arm", "jerry"]) {
-    test.skipIf(!engineCommand(engine))(`makes shares and joins them in real ${engine}`, async () => {
+    testWith(real(engine))(`makes shares and joins them in real ${engine}`, async () => {
       const data = counting(45);
       const indexes = [200, 0, 7];
       const script = `var m={};(function(exports){${code}})(m);

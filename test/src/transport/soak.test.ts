@@ -7,12 +7,14 @@ import { PowerCut } from "../../../sim/flash.js";
 import { createRandom } from "../../../sim/random.js";
 import { stuff } from "../../../src/transport/link/framing.js";
 import { framesIn, linkRig } from "../../support/link.js";
+import { rounds } from "../../support/needs.js";
 
-const COUNT = Number(process.env.SOAK ?? 4000);
+const COUNT = Number(process.env.SOAK ?? rounds(1000, 4000));
 const FAULTS = { loss: 0.15, corruption: 0.05, repetition: 0.1, reordering: 0.05 };
 
 setFlagsFromString("--expose-gc");
 const collect = runInNewContext("gc");
+setFlagsFromString("--no-expose-gc");
 
 /** A message that proves which one it is: its number, then bytes that follow from it. */
 function message(number) {

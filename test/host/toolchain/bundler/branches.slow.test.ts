@@ -1,9 +1,10 @@
 // Espruino makes a variable only when its `var` runs, and the minifier keeps one `var` for each name.
 import fc from "fast-check";
 import { runInNewContext } from "node:vm";
-import { describe, expect, test } from "vitest";
-import { engineCommand } from "../../../../sim/engines.js";
+import { expect, test } from "vitest";
 import { boot, build } from "./support.js";
+import { describeWith } from "../../../support/needs.js";
+import { real } from "../../../support/engines.js";
 
 /** Each block declares its own `n`. With `a` at 0, the first of them does not run. */
 const SHAPES = {
@@ -33,7 +34,7 @@ async function expectStandardMeaning(source) {
   expect(await boot(code)).toEqual([...expected, []]);
 }
 
-describe.skipIf(!engineCommand("espruino"))("in real Espruino, a variable stays in its function", () => {
+describeWith(real("espruino"))("in real Espruino, a variable stays in its function", () => {
   test.for(Object.entries(SHAPES))("with %s", ([, shape]) =>
     expectStandardMeaning(program(BLOCKS.slice(0, 3).map((block) => shape(block, block)))),
   );

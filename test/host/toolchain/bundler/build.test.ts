@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { engineCommand, resultIn, runScript } from "../../../../sim/engines.js";
+import { resultIn, runScript } from "../../../../sim/engines.js";
 import { BOARDS, findBoard } from "../../../../host/toolchain/boards.js";
 import { checkForEspruino } from "../../../../host/toolchain/bundler/espruino-check.js";
 import { mendForEspruino } from "../../../../host/toolchain/bundler/espruino-mend.js";
@@ -9,6 +9,8 @@ import { buildFirmware } from "../../../../host/index.js";
 import { cli } from "../../../support/cli.js";
 import { buildApp, CLIMATE_APP } from "../../../support/firmware.js";
 import { scratch } from "../../../support/scratch.js";
+import { SLOW, testWith } from "../../../support/needs.js";
+import { real } from "../../../support/engines.js";
 
 const shipped = (name) => readFileSync(new URL(`../../../../dist/device/${name}.js`, import.meta.url), "latin1");
 
@@ -47,18 +49,15 @@ test.for([
   ["function f(){x=1}var x;f()", "function f(){x=1}var x;f()"],
 ])("mending turns %s into %s", ([code, expected]) => expect(mendForEspruino(code)).toBe(expected));
 
-test.skipIf(!engineCommand("espruino"))(
-  "an app that leans on hoisting and newer syntax runs in real Espruino",
-  async () => {
-    const app = `start(); start();
+testWith(real("espruino"))("an app that leans on hoisting and newer syntax runs in real Espruino", async () => {
+  const app = `start(); start();
     var count: number;
     function start() { count = (count ?? 0) + 1; }
     class Sum { total = 0; add(...values: number[]) { for (const value of values) this.total += value ** 2; return this; } }
     const { total } = new Sum().add(1, 2, count);
     print(\`RESULT \${JSON.stringify([count, total])}\`);`;
-    expect(resultIn(await runScript("espruino", (await buildApp(app, { openConsole: true })).code))).toEqual([2, 9]);
-  },
-);
+  expect(resultIn(await runScript("espruino", (await buildApp(app, { openConsole: true })).code))).toEqual([2, 9]);
+});
 
 describe("what a bundle carries", () => {
   test("no shipped module holds the S-box, or words meant for a host", () => {
@@ -133,7 +132,7 @@ describe("refusals", () => {
   });
 });
 
-test("every board is found by its own name and builds its ready firmware", async () => {
+testWith(SLOW)("every board is found by its own name and builds its ready firmware", async () => {
   expect(findBoard("Puck.js").name).toBe("PUCKJS");
   for (const { name } of BOARDS.filter(({ runtime }) => runtime !== "avr")) {
     expect((await buildFirmware({ board: name.toLowerCase() })).size).toBeGreaterThan(3000);

@@ -3,13 +3,15 @@ import { parse } from "acorn";
 import { full } from "acorn-walk";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, describe, expect, test } from "vitest";
-import { engineCommand, runScript } from "../../../../sim/engines.js";
+import { afterAll, expect, test } from "vitest";
+import { runScript } from "../../../../sim/engines.js";
 import { addDrivers } from "../../../../host/toolchain/bundler/drivers/add.js";
 import { driverSource } from "../../../../host/toolchain/bundler/drivers/source.js";
 import { buildFirmware } from "../../../../host/index.js";
-import { upstream } from "../../../support/upstream.js";
+import { checkout, upstream } from "../../../support/upstream.js";
 import { project } from "./support.js";
+import { describeWith } from "../../../support/needs.js";
+import { real } from "../../../support/engines.js";
 
 const docs = upstream("EspruinoDocs");
 const names = docs ? readdirSync(join(docs, "devices")).flatMap((file) => /^(.*)\.js$/.exec(file)?.[1] ?? []) : [];
@@ -76,7 +78,7 @@ async function traces(name, change = (code) => code) {
   ]);
 }
 
-describe.skipIf(!docs || !engineCommand("espruino"))("Espruino's drivers (needs EspruinoDocs, and Espruino)", () => {
+describeWith(checkout("EspruinoDocs"), real("espruino"))("Espruino's drivers", () => {
   const counts = { drivers: 0, "with bus traffic": 0, methods: 0, "bus calls": 0 };
   afterAll(() => console.log(counts));
 

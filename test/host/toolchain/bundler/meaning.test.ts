@@ -1,10 +1,11 @@
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
-import { engineCommand } from "../../../../sim/engines.js";
 import { beaconBoard, CLIMATE_APP } from "../../../support/firmware.js";
 import { boot, build } from "./support.js";
+import { describeWith, SLOW, testWith } from "../../../support/needs.js";
+import { real } from "../../../support/engines.js";
 
-describe.skipIf(!engineCommand("espruino"))("in real Espruino, the bundle does what the script itself does", () => {
+describeWith(real("espruino"))("in real Espruino, the bundle does what the script itself does", () => {
   test.for([
     ["function onInit", "var t = 0; function onInit() { R(t); } t = 21;", [21]],
     ["var onInit", "var onInit = function () { R(1); }; onInit = function () { R(2); };", [2]],
@@ -118,7 +119,7 @@ describe("names", () => {
     return { printed, adverts: sealed.length };
   }
 
-  test("a user's members keep theirs, even those that the library has too", async () => {
+  testWith(SLOW)("a user's members keep theirs, even those that the library has too", async () => {
     const own = `var o = { message_: "hi", tables_: 2, seal_: 3 }; R(JSON.stringify(o)); R(JSON.parse('{"nonce_":4}').nonce_);`;
     expect(await run(own + CLIMATE_APP)).toEqual({
       printed: ['{"message_":"hi","tables_":2,"seal_":3}', 4],

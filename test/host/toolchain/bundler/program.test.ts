@@ -7,17 +7,25 @@ import { buildFirmware } from "../../../../host/index.js";
 import { openSignedFirmware, signFirmware } from "../../../../host/toolchain/signing/signed-file.js";
 import { buildApp, CLIMATE_APP } from "../../../support/firmware.js";
 import { scratch } from "../../../support/scratch.js";
+import { firstOrAll } from "../../../support/needs.js";
 
 vi.mock("../../../../host/toolchain/bundler/target.js", { spy: true });
 
 describe("what an app needs", () => {
-  test.for([
-    ["a beacon", CLIMATE_APP, true, false],
-    ["a link", 'import { startLink } from "sensorseal/firmware"; startLink({});', false, true],
-    ["a link of its own", 'import { createBoardLink } from "sensorseal/transport"; createBoardLink(o);', false, true],
-    ["the key files' names", 'print("ss.key", "ss.link");', false, false],
-    ["unused code", `import { startLink } from "sensorseal/firmware"; () => startLink({});${CLIMATE_APP}`, true, false],
-  ])("%s", async ([, source, bindKey, linkKeys]) => {
+  test.for(
+    firstOrAll([
+      ["a beacon", CLIMATE_APP, true, false],
+      ["a link", 'import { startLink } from "sensorseal/firmware"; startLink({});', false, true],
+      ["a link of its own", 'import { createBoardLink } from "sensorseal/transport"; createBoardLink(o);', false, true],
+      ["the key files' names", 'print("ss.key", "ss.link");', false, false],
+      [
+        "unused code",
+        `import { startLink } from "sensorseal/firmware"; () => startLink({});${CLIMATE_APP}`,
+        true,
+        false,
+      ],
+    ]),
+  )("%s", async ([, source, bindKey, linkKeys]) => {
     expect((await buildApp(source)).needs).toEqual({ bindKey, linkKeys });
     const link = source.includes("startLink") && linkKeys;
     expect(vi.mocked(prologue).mock.lastCall[1]).toEqual({ beacon: bindKey, link });

@@ -1,13 +1,14 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
-import { engineCommand } from "../../../../sim/engines.js";
+import { expect, test } from "vitest";
 import { BOARDS } from "../../../../host/toolchain/boards.js";
 import { builtInModules } from "../../../../host/toolchain/bundler/drivers/built-in.js";
-import { upstream } from "../../../support/upstream.js";
+import { checkout, upstream } from "../../../support/upstream.js";
 import { boot, build } from "./support.js";
+import { describeWith, testWith } from "../../../support/needs.js";
+import { real } from "../../../support/engines.js";
 
-const inEspruino = describe.skipIf(!engineCommand("espruino"));
+const inEspruino = describeWith(real("espruino"));
 
 inEspruino("a bundled driver does what it does from Storage", () => {
   test.for([
@@ -158,7 +159,7 @@ test("each board has its own modules", async () => {
   await expect(build("R(1);", { board: "KALUMA_PICO", inStorage: ["A"] })).rejects.toThrow(/cannot require/);
 });
 
-test.skipIf(!upstream("Espruino"))("the built-in modules follow Espruino's board files (needs its source)", () => {
+testWith(checkout("Espruino"))("the built-in modules follow Espruino's board files", () => {
   const libraries = { NET: "http", TLS: "tls", CRYPTO: "crypto", NEOPIXEL: "neopixel", FILESYSTEM: "fs", TV: "tv" };
   for (const board of BOARDS.filter(({ runtime }) => runtime === "espruino")) {
     const file = readFileSync(join(upstream("Espruino"), "boards", `${board.name}.py`), "utf8").replace(/#.*/g, "");

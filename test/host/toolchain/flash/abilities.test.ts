@@ -4,8 +4,9 @@ import { findBoard } from "../../../../host/toolchain/boards.js";
 import { bestBackend, checkBoard, checkFirmware } from "../../../../host/toolchain/flash/attach.js";
 import { identityIn, survey } from "../../../../host/toolchain/flash/attached.js";
 import { attachEspruino } from "../../../../host/toolchain/flash/espruino.js";
-import { hasEngine, realBench, terminalOf } from "./benches.js";
+import { realFlashing, realBench, terminalOf } from "./benches.js";
 import { attachSimulated, blankBoard } from "./desk.js";
+import { testWith } from "../../../support/needs.js";
 
 function without(name, ...calls) {
   const board = blankBoard(name);
@@ -52,7 +53,7 @@ test("the RP2040 image is known by the name that it gives", () => {
   expect(board).toBe(findBoard("RP2040_PICO"));
 });
 
-test.skipIf(!hasEngine("espruino"))("real Espruino says what it lacks", async () => {
+testWith(realFlashing("espruino"))("real Espruino says what it lacks", async () => {
   const { lacks } = await survey(attachEspruino(terminalOf(await realBench("espruino", "AES={encrypt:1}"))), []);
   expect(lacks).toEqual(["AES.ccmEncrypt", "Bluetooth.write"]);
 });

@@ -7,14 +7,17 @@ import { createServer } from "node:net";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { onTestFinished, vi } from "vitest";
-import { engineCommand, startEngine, storeFiles } from "../../../../sim/engines.js";
+import { startEngine, storeFiles } from "../../../../sim/engines.js";
 import { createBoard } from "../../../../sim/index.js";
 import { findBoard } from "../../../../host/toolchain/boards.js";
 import { M } from "../../../support/bytes.js";
 import { scratch } from "../../../support/scratch.js";
+import { SOCAT } from "../../../support/needs.js";
+import { real } from "../../../support/engines.js";
 
-export const hasSocat = !spawnSync("socat", ["-V"]).error;
-export const hasEngine = (engine) => hasSocat && !!engineCommand(engine);
+/** The need for an interpreter that can be flashed, and can stand on a bench. */
+export const realFlashing = (engine) =>
+  real(engine, "name", "fs", "aes", ...(engine === "espruino-arm" ? ["native"] : [])) ?? SOCAT;
 
 /** Offers a byte stream on loopback, to one client at a time. */
 export async function serve(stream) {

@@ -6,6 +6,7 @@ import { runSteps } from "../../../../host/toolchain/flash/console.js";
 import { espruinoTerminal } from "../../../../host/toolchain/flash/espruino-cli.js";
 import { parsePlace } from "../../../../host/toolchain/flash/place.js";
 import { scratch } from "../../../support/scratch.js";
+import { SLOW, testWith } from "../../../support/needs.js";
 
 const DRIVERS = new URL("mock-drivers.mjs", import.meta.url);
 
@@ -24,7 +25,7 @@ test("a board that one scan misses is found by the next, without D-Bus, and is d
   expect(await typeAtPuck({ misses: 1 })).toEqual([[], "run run connect disconnect"]);
 });
 
-test("a board that does not answer is disconnected, is not tried again, and may be locked", async () => {
+testWith(SLOW)("a board that does not answer is disconnected, is not tried again, and may be locked", async () => {
   expect(await typeAtPuck({ silent: "yes", timeout: 6 })).toEqual([
     expect.stringMatching(/locked/),
     "run connect disconnect",

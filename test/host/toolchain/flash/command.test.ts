@@ -1,5 +1,4 @@
 // The built `flash` command, with the makers' tools failing in their usual ways.
-import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
@@ -10,17 +9,19 @@ import { freshIdentity } from "../../../../host/keys/device.js";
 import { readKeyring, updateKeyring } from "../../../../host/keys/keyring.js";
 import { deriveKeys } from "../../../../host/keys/derive.js";
 import { bytes, hex } from "../../../support/bytes.js";
-import { startCli } from "../../../support/cli.js";
+import { cli, startCli } from "../../../support/cli.js";
 import { scratch } from "../../../support/scratch.js";
-import { hasSocat, pty, serve, simulatedBench } from "./benches.js";
+import { pty, serve, simulatedBench } from "./benches.js";
 import { filesOn } from "./desk.js";
+import { compiler, describeWith, firstOrAll, LINUX, POSIX, SLOW, SOCAT, testWith } from "../../../support/needs.js";
 
 async function home(files = {}, name = "shed") {
   const [cwd, temporary] = [scratch(files), scratch()];
   const keyring = join(cwd, "keyring.json");
   await updateKeyring(keyring, (devices) => devices.push({ name, ...freshIdentity(devices) }));
   const start = (words, env) => startCli(["flash", name, ...words], { cwd, env: { TMPDIR: temporary, ...env } });
-  return { cwd, temporary, start, flash: (...words) => start(words).ended, entry: () => readKeyring(keyring)[0] };
+  const flash = (...words) => cli(["flash", name, ...words], { cwd, env: { TMPDIR: temporary } });
+  return { cwd, temporary, start, flash, entry: () => readKeyring(keyring)[0] };
 }
 
 function expectFailure({ code, stderr }, message, expected = 1) {
@@ -43,7 +44,7 @@ describe("the Espruino CLI exits 0, and flash does not", () => {
     expectFailure(await flash("--port", join(cwd, "ttyUSB9")), /there is no such port/);
   });
 
-  test("when the key's line is lost; nor does it show what the board said", async () => {
+  testWith(SLOW)("when the key's line is lost; nor does it show what the board said", async () => {
     const { board } = await simulatedBench();
     let pending = "";
     const port = await serve({
@@ -64,17 +65,20 @@ describe("the Espruino CLI exits 0, and flash does not", () => {
   });
 });
 
-test.for(["flash", "selftest"])("%s gives up on a locked board that chatters, and says how to get in", async (name) => {
-  const onData = (send) => {
-    const chatter = setInterval(() => send(Buffer.from("sensorseal: queue-full\nConnected\n")), 50);
-    onTestFinished(() => clearInterval(chatter));
-  };
-  const [port, { cwd }] = [await serve({ write() {}, onData }), await home()];
-  const words = [name, ...(name === "flash" ? ["shed"] : []), "--port", port, "--timeout", "1"];
-  expectFailure(await startCli(words, { cwd }).ended, /did not answer.*locked. To get back in, hold its button/);
-});
+test.for(firstOrAll(["flash", "selftest"]))(
+  "%s gives up on a locked board that chatters, and says how to get in",
+  async (name) => {
+    const onData = (send) => {
+      const chatter = setInterval(() => send(Buffer.from("sensorseal: queue-full\nConnected\n")), 50);
+      onTestFinished(() => clearInterval(chatter));
+    };
+    const [port, { cwd }] = [await serve({ write() {}, onData }), await home()];
+    const words = [name, ...(name === "flash" ? ["shed"] : []), "--port", port, "--timeout", "1"];
+    expectFailure(await startCli(words, { cwd }).ended, /did not answer.*locked. To get back in, hold its button/);
+  },
+);
 
-test.skipIf(process.platform === "win32")("a script is private while it lasts, and goes even at kill -9", async () => {
+testWith(POSIX)("a script is private while it lasts, and goes even at kill -9", async () => {
   let heard = false;
   const port = await serve({ write: () => (heard = true), onData() {} });
   const { start, temporary } = await home();
@@ -86,23 +90,24 @@ test.skipIf(process.platform === "win32")("a script is private while it lasts, a
   await vi.waitUntil(() => !readdirSync(folder).length, { timeout: 20_000 });
 });
 
-test.skipIf(!hasSocat || process.platform !== "linux")(
-  "a serial board is identified, and --board checks it",
-  async () => {
-    const bench = await simulatedBench("MDBT42Q");
-    const { start, cwd } = await home();
-    const path = join(cwd, "ttyUSB0");
-    await pty(path, `tcp:${bench.port}`);
-    // The Espruino CLI opens only the ports that udev lists.
-    writeFileSync(join(cwd, "udevadm"), `#!/bin/sh\nprintf 'P: /a\\nN: ttyUSB0\\nE: DEVNAME=${path}\\n\\n'\n`);
-    chmodSync(join(cwd, "udevadm"), 0o755);
-    const run = start(["--port", path, "--board", "puck"], { PATH: `${cwd}:${process.env.PATH}` });
-    expectFailure(await run.ended, /the attached board is MDBT42Q, not PUCKJS/);
-    expect(filesOn(bench.board)).toEqual([]);
-  },
-);
+testWith(
+  SLOW,
+  SOCAT,
+  LINUX,
+)("a serial board is identified, and --board checks it", async () => {
+  const bench = await simulatedBench("MDBT42Q");
+  const { start, cwd } = await home();
+  const path = join(cwd, "ttyUSB0");
+  await pty(path, `tcp:${bench.port}`);
+  // The Espruino CLI opens only the ports that udev lists.
+  writeFileSync(join(cwd, "udevadm"), `#!/bin/sh\nprintf 'P: /a\\nN: ttyUSB0\\nE: DEVNAME=${path}\\n\\n'\n`);
+  chmodSync(join(cwd, "udevadm"), 0o755);
+  const run = start(["--port", path, "--board", "puck"], { PATH: `${cwd}:${process.env.PATH}` });
+  expectFailure(await run.ended, /the attached board is MDBT42Q, not PUCKJS/);
+  expect(filesOn(bench.board)).toEqual([]);
+});
 
-test("an old Espruino is refused the thumb back end, and otherwise gets the next best", async () => {
+testWith(SLOW)("an old Espruino is refused the thumb back end, and otherwise gets the next best", async () => {
   const process = { env: { BOARD: "PUCKJS", VERSION: "2v17" }, on() {} };
   const { port } = await simulatedBench("PUCKJS", { globals: { process } });
   const { flash } = await home();
@@ -131,7 +136,7 @@ test.for([
   expectFailure(await (await home()).flash(...words), message, 2);
 });
 
-describe.skipIf(!hasSocat)("Kaluma, over a pty", () => {
+describeWith(SOCAT)("Kaluma, over a pty", () => {
   /** Takes the command line of one release, and sends the program as the simulated board takes it. */
   const tool = (command, sends) => `
     const { SerialPort } = require(${JSON.stringify(createRequire(import.meta.url).resolve("serialport"))});
@@ -144,11 +149,13 @@ describe.skipIf(!hasSocat)("Kaluma, over a pty", () => {
       port.write(".flash -w\\r" + program + "\\r");
     }`;
 
-  test.for([
-    ["1.0.0", "write program.js", true, /Flashed and verified shed/],
-    ["1.4.0", "flash program.js --no-load", true, /Flashed and verified shed/],
-    ["1.4.0", "flash program.js --no-load", false, /the program did not read back/],
-  ])("with a stand-in for release %s: %s; it sends: %s", async ([version, command, sends, message]) => {
+  test.for(
+    firstOrAll([
+      ["1.0.0", "write program.js", true, /Flashed and verified shed/],
+      ["1.4.0", "flash program.js --no-load", true, /Flashed and verified shed/],
+      ["1.4.0", "flash program.js --no-load", false, /the program did not read back/],
+    ]),
+  )("with a stand-in for release %s: %s; it sends: %s", async ([version, command, sends, message]) => {
     const bench = await simulatedBench("KALUMA_PICO");
     const { flash, cwd } = await home();
     const folder = join(cwd, "node_modules/@kaluma/cli");
@@ -161,25 +168,22 @@ describe.skipIf(!hasSocat)("Kaluma, over a pty", () => {
   });
 });
 
-test.skipIf(spawnSync("avr-gcc", ["--version"]).error)(
-  "each AVR image is private, and has a key of its own",
-  async () => {
-    const { flash, entry, cwd } = await home({}, "../it's");
-    const images = () => readdirSync(join(cwd, "build")).map((name) => join(cwd, "build", name));
-    function eepromHolds({ secret }) {
-      const data = (file) => readFileSync(file, "latin1").replace(/^.{9}|..\n/gm, "");
-      const key = hex(deriveKeys(bytes(secret)).uplinkKey).toUpperCase();
-      return images().filter((file) => file.endsWith(".eep") && data(file).includes(key)).length;
-    }
-    const first = await flash("--board", "uno", "--port", "/dev/ttyACM0");
-    expect(first.stdout).toMatch(
-      /^avrdude -p m328p -c arduino -P \/dev\/ttyACM0 -D -U flash:w:build\/_it_s-\w{6}\.prov/m,
-    );
-    expect(images().map((file) => statSync(file).mode & 0o777)).toEqual([0o600, 0o600, 0o600]);
-    const used = entry();
-    expectFailure(await flash("--board", "uno"), /has been used.*--new-key/);
-    expect((await flash("--board", "uno", "--new-key")).stderr).toContain("has a new key");
-    expect(entry().secret).not.toBe(used.secret);
-    expect([eepromHolds(used), eepromHolds(entry())]).toEqual([1, 1]);
-  },
-);
+testWith(SLOW, compiler("avr"))("each AVR image is private, and has a key of its own", async () => {
+  const { flash, entry, cwd } = await home({}, "../it's");
+  const images = () => readdirSync(join(cwd, "build")).map((name) => join(cwd, "build", name));
+  function eepromHolds({ secret }) {
+    const data = (file) => readFileSync(file, "latin1").replace(/^.{9}|..\n/gm, "");
+    const key = hex(deriveKeys(bytes(secret)).uplinkKey).toUpperCase();
+    return images().filter((file) => file.endsWith(".eep") && data(file).includes(key)).length;
+  }
+  const first = await flash("--board", "uno", "--port", "/dev/ttyACM0");
+  expect(first.stdout).toMatch(
+    /^avrdude -p m328p -c arduino -P \/dev\/ttyACM0 -D -U flash:w:build\/_it_s-\w{6}\.prov/m,
+  );
+  expect(images().map((file) => statSync(file).mode & 0o777)).toEqual([0o600, 0o600, 0o600]);
+  const used = entry();
+  expectFailure(await flash("--board", "uno"), /has been used.*--new-key/);
+  expect((await flash("--board", "uno", "--new-key")).stderr).toContain("has a new key");
+  expect(entry().secret).not.toBe(used.secret);
+  expect([eepromHolds(used), eepromHolds(entry())]).toEqual([1, 1]);
+});

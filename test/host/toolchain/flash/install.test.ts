@@ -19,6 +19,7 @@ import {
   snapshot,
   storage,
 } from "./desk.js";
+import { firstOrAll, rounds, SLOW, testWith } from "../../../support/needs.js";
 
 let beacon, link, withTables, kaluma;
 beforeAll(async () => {
@@ -221,7 +222,7 @@ describe("an interrupted flash can be run again", () => {
     return true;
   }
 
-  test.for(Object.keys(SITUATIONS))("%s, stopped at each line", async (situation) => {
+  testWith(SLOW).for(Object.keys(SITUATIONS))("%s, stopped at each line", async (situation) => {
     let stops = 0;
     function stopAt(left) {
       return () => (line) => {
@@ -233,14 +234,14 @@ describe("an interrupted flash can be run again", () => {
     expect(stops).toBeGreaterThan(25);
   });
 
-  test("a new key, with each step lost in turn", async () => {
+  testWith(SLOW)("a new key, with each step lost in turn", async () => {
     let drops = 0;
     const dropAt = (left) => () => (line) => (/^if.ssAt==\d+.ssAt=/.test(line) && left-- === 0 ? "" : line);
     while (await survives(SITUATIONS["a new key"], dropAt(drops))) drops++;
     expect(drops).toBeGreaterThan(25);
   });
 
-  test.for(Object.keys(SITUATIONS))("%s, with the power cut in a write", async (situation) => {
+  test.for(firstOrAll(Object.keys(SITUATIONS)))("%s, with the power cut in a write", async (situation) => {
     const mayLoseCounter = situation !== "a first flash";
     let cuts = 0;
     // Every ninth byte of the headers and small files at the start, and then strides through the program.
@@ -292,7 +293,7 @@ test("no order of flashes, failures, lost counters and keyrings reuses a nonce",
       }
       expectNoReuse(boards, secrets);
     }),
-    { numRuns: 15 },
+    { numRuns: rounds(2, 15) },
   );
   expect(flashes).toBeGreaterThan(20);
 });
@@ -322,7 +323,7 @@ describe("Kaluma", () => {
     return sent;
   }
 
-  test("can be stopped part-way, and keeps its counter", async () => {
+  testWith(SLOW)("can be stopped part-way, and keeps its counter", async () => {
     for (let stop = 0, finished = false; !finished; stop += 2) {
       const [desk, board] = [await createDesk("shed"), blankBoard("KALUMA_PICO")];
       let left = stop;

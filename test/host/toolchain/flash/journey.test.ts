@@ -13,7 +13,8 @@ import { buildFirmware } from "../../../../host/index.js";
 import { bytes, M } from "../../../support/bytes.js";
 import { cli, startCli } from "../../../support/cli.js";
 import { scratch } from "../../../support/scratch.js";
-import { hasEngine, realBench, simulatedBench } from "./benches.js";
+import { realFlashing, realBench, simulatedBench } from "./benches.js";
+import { describeWith, SLOW, testWith } from "../../../support/needs.js";
 
 async function owner(name) {
   const cwd = scratch();
@@ -37,10 +38,10 @@ function openAdvert(advert, bindKey) {
 }
 
 describe.for([
-  ["the simulator", simulatedBench, true],
-  ["real Espruino", realBench, hasEngine("espruino")],
-])("%s", { timeout: 400_000 }, ([, makeBench, present]) => {
-  test.skipIf(!present)("keygen, flash, reboot, listen, send, flash again", async () => {
+  ["the simulator", simulatedBench],
+  ["real Espruino", realBench, realFlashing("espruino")],
+])("%s", ([, makeBench, needs]) => {
+  testWith(SLOW, needs)("keygen, flash, reboot, listen, send, flash again", async () => {
     const { cwd, run } = await owner("shed");
     const bench = await makeBench();
     const flash = () => run("flash", "shed", "--transport", "uart", "--port", bench.port);
@@ -72,7 +73,7 @@ describe.for([
     expect((await run("send", "shed", "read", ...bench.link)).stderr).toContain("acknowledged");
   });
 
-  test.skipIf(!present)("a beacon starts by itself, and the bind key opens its adverts", async () => {
+  testWith(needs)("a beacon starts by itself, and the bind key opens its adverts", async () => {
     const { run } = await owner("kitchen");
     const bench = await makeBench();
     const flashed = await run("flash", "kitchen", "--transport", "advert", "--port", bench.port);
@@ -90,7 +91,7 @@ describe.for([
   });
 });
 
-describe.skipIf(!hasEngine("espruino"))("an app that fails in real Espruino", { timeout: 400_000 }, () => {
+describeWith(realFlashing("espruino"))("an app that fails in real Espruino", () => {
   const app = (read) =>
     `import { bthome, startBeacon } from "sensorseal/firmware";\nstartBeacon({ read() {\n${read} } });`;
 
@@ -124,7 +125,7 @@ describe.skipIf(!hasEngine("espruino"))("an app that fails in real Espruino", { 
   });
 });
 
-describe.skipIf(!hasEngine("espruino"))("real Espruino, as flashing relies on it", () => {
+describeWith(realFlashing("espruino"))("real Espruino, as flashing relies on it", () => {
   test("a step that throws stops all that follow", async () => {
     const terminal = espruinoTerminal({ place: parsePlace((await realBench()).port), baud: 9600, timeout: 60 });
     const { dialect } = attachEspruino(terminal);

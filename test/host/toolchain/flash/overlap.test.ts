@@ -14,6 +14,7 @@ import { deframer } from "../../../../src/transport/link/framing.js";
 import { hex } from "../../../support/bytes.js";
 import { buildApp } from "../../../support/firmware.js";
 import { blankBoard, createDesk, reboot, snapshot, storage } from "./desk.js";
+import { firstOrAll, SLOW, testWith } from "../../../support/needs.js";
 
 const locking = vi.hoisted(() => ({ on: true }));
 vi.mock("../../../../host/toolchain/flash/device-lock.js", async (original) => {
@@ -184,9 +185,8 @@ const story = fc
     ...rest,
   ]);
 
-test.for(["beacon", "link", "shares"])(
+testWith(SLOW).for(["beacon", "link", "shares"])(
   "no order of flashes, rotations, imports and kills repeats a nonce of a %s",
-  { timeout: 400_000 },
   async (app) => {
     let [seen, flashes] = [0, 0];
     await fc.assert(
@@ -210,7 +210,7 @@ test.for(["beacon", "link", "shares"])(
   },
 );
 
-describe.for([true, false])("with device locks: %s", (locks) => {
+describe.for(firstOrAll([true, false]))("with device locks: %s", (locks) => {
   beforeEach(() => void (locking.on = locks));
 
   test.for(["beacon", "link", "shares"])("a first flash of a %s that wakes late changes nothing", async (app) => {

@@ -1,12 +1,13 @@
 // Interruptions, a lost counter and a second board, on the real interpreter's own Storage.
-import { beforeAll, describe, expect, test, vi } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import { runSteps } from "../../../../host/toolchain/flash/console.js";
 import { attachEspruino } from "../../../../host/toolchain/flash/espruino.js";
 import { install } from "../../../../host/toolchain/flash/install.js";
 import { buildFirmware } from "../../../../host/index.js";
 import { M } from "../../../support/bytes.js";
-import { hasEngine, realBench, terminalOf } from "./benches.js";
+import { realFlashing, realBench, terminalOf } from "./benches.js";
 import { counterOf, createDesk, expectNoReuse, opens } from "./desk.js";
+import { describeWith } from "../../../support/needs.js";
 
 let firmware;
 beforeAll(async () => {
@@ -43,7 +44,7 @@ async function setUp() {
   return { bench, desk, board, flash, nextCounter, evaluate };
 }
 
-describe.skipIf(!hasEngine("espruino"))("real Espruino", { timeout: 400_000 }, () => {
+describeWith(realFlashing("espruino"))("real Espruino", () => {
   test("a change of key can be stopped at every third step, lose its power, and be run again", async () => {
     const { bench, desk, board, flash, nextCounter } = await setUp();
     const secrets = new Set();

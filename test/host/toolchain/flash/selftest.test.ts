@@ -8,8 +8,9 @@ import { survey } from "../../../../host/toolchain/flash/attached.js";
 import { selftestPieces } from "../../../../host/toolchain/flash/selftest-pieces.js";
 import { runSelftest } from "../../../../host/toolchain/flash/selftest.js";
 import { cli } from "../../../support/cli.js";
-import { hasEngine, realBench, simulatedBench } from "./benches.js";
+import { realFlashing, realBench, simulatedBench } from "./benches.js";
 import { attachSimulated, blankBoard } from "./desk.js";
+import { SLOW, testWith } from "../../../support/needs.js";
 
 const VECTORS = conformance({}).skipped;
 const passed = ({ groups }) => groups.reduce((sum, group) => sum + group.passed, 0);
@@ -23,7 +24,7 @@ test("every vector passes on a simulated Kaluma board, in lines that its REPL ta
   expect(report.groups[0]).toMatchObject({ functions: "ccmSeal, ccmOpen", backend: "fast" });
 });
 
-test("a board whose AES is wrong fails, by the vectors' names", async () => {
+testWith(SLOW)("a board whose AES is wrong fails, by the vectors' names", async () => {
   const { port, board } = await simulatedBench("PUCKJS", { globals: { AES: { encrypt: (block) => block } } });
   const { code, stdout } = await cli(["selftest", "--port", port, "--backend", "builtin"]);
   expect([code, stdout]).toEqual([
@@ -33,7 +34,7 @@ test("a board whose AES is wrong fails, by the vectors' names", async () => {
   expect(board.storage().written).toBe(0);
 });
 
-test.skipIf(!hasEngine("espruino-arm"))(
+testWith(realFlashing("espruino-arm"))(
   "the suite fits a Puck.js's memory in real Espruino on ARM",
   { timeout: 400_000 },
   async () => {

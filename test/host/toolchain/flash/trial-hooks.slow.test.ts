@@ -1,5 +1,5 @@
 // What the trial makes of Espruino's own ways.
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { oneLine } from "../../../../host/toolchain/flash/console.js";
 import { TRIAL_HOOKS } from "../../../../host/toolchain/flash/espruino-trial.js";
 import { attachEspruino } from "../../../../host/toolchain/flash/espruino.js";
@@ -7,8 +7,9 @@ import { install } from "../../../../host/toolchain/flash/install.js";
 import { createReceiver } from "../../../../host/index.js";
 import { buildApp } from "../../../support/firmware.js";
 import { boot } from "../bundler/support.js";
-import { hasEngine, realBench, terminalOf } from "./benches.js";
+import { realFlashing, realBench, terminalOf } from "./benches.js";
 import { createDesk } from "./desk.js";
+import { describeWith } from "../../../support/needs.js";
 
 const READ = "read: () => [bthome.count(1)]";
 
@@ -27,7 +28,7 @@ async function flash(source) {
   });
 }
 
-describe.skipIf(!hasEngine("espruino"))("in real Espruino, the trial", () => {
+describeWith(realFlashing("espruino"))("in real Espruino, the trial", () => {
   // After a reset, a board has not yet made its built-in objects. Stand-ins in a boot file would hide that.
   test("keeps the console on a bare board", async () => {
     const hooks = `global.ssTry={inits:[],fail:print};${TRIAL_HOOKS.map(oneLine).join(";")}`;

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
-import { engineCommand, resultIn, runScript } from "../../../../sim/engines.js";
+import { resultIn, runScript } from "../../../../sim/engines.js";
 import { oneLine } from "../../../../host/toolchain/flash/console.js";
 import { stackOffsets } from "../../../../host/toolchain/flash/espruino-trial.js";
 import { TRIAL_HOOKS, trialProgram } from "../../../../host/toolchain/flash/kaluma-trial.js";
@@ -11,6 +11,8 @@ import { bootCode, watchCode } from "../../../../host/toolchain/flash/trial-scri
 import { createReceiver, provision } from "../../../../host/index.js";
 import { currentKeys } from "../../../../host/keys/device.js";
 import { buildApp } from "../../../support/firmware.js";
+import { testWith } from "../../../support/needs.js";
+import { real } from "../../../support/engines.js";
 
 const DEVICE = { name: "shed", secret: "11".repeat(16), id: 0x123456, keyId: 2 };
 
@@ -90,7 +92,7 @@ describe("Kaluma's trial program", () => {
     expect(offsetsIn("<anonymous>:3\n<anonymous>:4\n<anonymous>:1")).toEqual([13, 57]);
   });
 
-  test.skipIf(!engineCommand("jerry"))("is watched in real JerryScript", async () => {
+  testWith(real("jerry"))("is watched in real JerryScript", async () => {
     const source = `import { bthome, startLink } from "sensorseal/firmware";
       startLink({ read: () => [bthome.temperature(21.5)], stream: { write() {}, onData() {} } });`;
     const firmware = await buildApp(source, { board: "KALUMA_PICO" });

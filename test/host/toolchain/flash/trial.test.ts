@@ -7,8 +7,9 @@ import { createReceiver } from "../../../../host/index.js";
 import { currentKeys } from "../../../../host/keys/device.js";
 import { hex, M } from "../../../support/bytes.js";
 import { buildApp } from "../../../support/firmware.js";
-import { hasEngine, realBench, terminalOf } from "./benches.js";
+import { realFlashing, realBench, terminalOf } from "./benches.js";
 import { attachSimulated, blankBoard, counterOf, createDesk, filesOn, opens, reboot, storage } from "./desk.js";
+import { describeWith, firstOrAll, testWith } from "../../../support/needs.js";
 
 /** So an app's own code starts on line 2. */
 const IMPORTS = 'import { bthome, dispersal, encodeReadings, startBeacon, startLink } from "sensorseal/firmware";\n';
@@ -116,25 +117,28 @@ const matching = (expected) => (expected instanceof RegExp ? expect.stringMatchi
 /** One build serves both: the Linux build has a Puck.js's built-in AES. */
 const PUCK = { backend: "builtin" };
 const simulated = async () => attachSimulated(blankBoard());
-const real = async (engine, more) => attachEspruino(terminalOf(await realBench(engine, more)));
+const inReal = async (engine, more) => attachEspruino(terminalOf(await realBench(engine, more)));
 
 describe.for([
-  ["the simulator", simulated, true],
+  ["the simulator", simulated],
   [
     "real Espruino",
-    () => real("espruino", "var Bluetooth={write:function(){},on:function(){}}"),
-    hasEngine("espruino"),
+    () => inReal("espruino", "var Bluetooth={write:function(){},on:function(){}}"),
+    realFlashing("espruino"),
   ],
-])("in %s", { timeout: 400_000 }, ([, attach, present]) => {
-  test.skipIf(!present).for(Object.entries(WORKING))("%s passes", async ([, [source, content]]) => {
+])("in %s", ([, attach, needs]) => {
+  testWith(needs).for(firstOrAll(Object.entries(WORKING), 2))("%s passes", async ([, [source, content]]) => {
     expect((await tryOn(await attach(), await build(source, PUCK))).content).toEqual(matching(content));
   });
 
-  test.skipIf(!present).for(Object.entries(FAILING))("%s fails, and is stopped", async ([, [source, message]]) => {
-    const board = await attach();
-    await expect(tryOn(board, await build(source, PUCK))).rejects.toThrow(message);
-    expect(await ask(board, "typeof ssTry")).toBe("undefined");
-  });
+  testWith(needs).for(firstOrAll(Object.entries(FAILING), 2))(
+    "%s fails, and is stopped",
+    async ([, [source, message]]) => {
+      const board = await attach();
+      await expect(tryOn(board, await build(source, PUCK))).rejects.toThrow(message);
+      expect(await ask(board, "typeof ssTry")).toBe("undefined");
+    },
+  );
 });
 
 describe("in the simulator", () => {
@@ -205,7 +209,7 @@ describe("in the simulator", () => {
 describe("on a simulated Kaluma board", () => {
   const KALUMA = { board: "KALUMA_PICO" };
 
-  test.for(["a link", "a link with a stream of its own"])("%s passes, and then boots", async (name) => {
+  test.for(firstOrAll(["a link", "a link with a stream of its own"]))("%s passes, and then boots", async (name) => {
     const [board, firmware] = [blankBoard("KALUMA_PICO"), await build(WORKING[name][0], KALUMA)];
     const attached = attachSimulated(board);
     expect((await tryOn(attached, firmware)).content).toBe(SENT);
@@ -213,11 +217,13 @@ describe("on a simulated Kaluma board", () => {
     expect(board.evaluate('require("fs").exists("/ss.mark")')).toBe(false);
   });
 
-  test.for([
-    ["a reading out of range", ...FAILING["a reading out of range"]],
-    ["a timer", ...FAILING["a throw in a timer, after a good reading"]],
-    ["the top level", ...FAILING["a throw before the start"]],
-  ])("a fault in %s is traced to its line, and the program does not boot", async ([, source, message]) => {
+  test.for(
+    firstOrAll([
+      ["a reading out of range", ...FAILING["a reading out of range"]],
+      ["a timer", ...FAILING["a throw in a timer, after a good reading"]],
+      ["the top level", ...FAILING["a throw before the start"]],
+    ]),
+  )("a fault in %s is traced to its line, and the program does not boot", async ([, source, message]) => {
     const board = blankBoard("KALUMA_PICO");
     const firmware = await build(source.replace("startBeacon", "startLink"), KALUMA);
     await expect(tryOn(attachSimulated(board), firmware)).rejects.toThrow(message);
@@ -228,7 +234,7 @@ describe("on a simulated Kaluma board", () => {
   });
 });
 
-describe.skipIf(!hasEngine("espruino"))("in real Espruino", { timeout: 400_000 }, () => {
+describeWith(realFlashing("espruino"))("in real Espruino", () => {
   test.for(["a failure", "a power cut in the trial"])("after %s, a boot does not run the program", async (harm) => {
     const bench = await realBench("espruino", "var locked=0;E.setConsole=function(){locked=1}");
     const desk = await createDesk("kitchen");
@@ -254,7 +260,7 @@ describe.skipIf(!hasEngine("espruino"))("in real Espruino", { timeout: 400_000 }
 
   test("a link on the console's own port leaves the console alone", async () => {
     const stream = "{ write: (bytes) => USB.write(bytes), onData: (take) => USB.on('data', take) }";
-    const board = await real("espruino");
+    const board = await inReal("espruino");
     let heard = "";
     const type = async (...values) => {
       const transcript = await board.terminal.type(...values);
@@ -267,11 +273,11 @@ describe.skipIf(!hasEngine("espruino"))("in real Espruino", { timeout: 400_000 }
   });
 });
 
-describe.skipIf(!hasEngine("espruino-arm"))(
+describeWith(realFlashing("espruino-arm"))(
   "in a Puck.js's memory, in real Espruino on ARM",
   { timeout: 400_000 },
   () => {
-    const arm = () => real("espruino-arm", "var Bluetooth={write:function(){},on:function(){}}");
+    const arm = () => inReal("espruino-arm", "var Bluetooth={write:function(){},on:function(){}}");
 
     test.for(["a beacon", "a link"])("%s passes on the Thumb back end", async (name) => {
       expect((await tryOn(await arm(), await build(WORKING[name][0]))).content).toBe(SENT);

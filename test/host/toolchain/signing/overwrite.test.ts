@@ -1,19 +1,18 @@
 import { generateKeyPairSync } from "node:crypto";
 import { linkSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect } from "vitest";
 import { cli } from "../../../support/cli.js";
 import { scratch } from "../../../support/scratch.js";
+import { POSIX, testWith } from "../../../support/needs.js";
 
 const PEM = generateKeyPairSync("ed25519").privateKey.export({ format: "pem", type: "pkcs8" });
 
-test
-  .skipIf(process.platform === "win32")
-  .for([
-    "--sign here/release.pem --out release.pem",
-    "--sign release.pem --out hard.pem",
-    "--sign here/release.pem --out unmade/../release.pem",
-  ])("build %s leaves the signing key alone", async (words) => {
+testWith(POSIX).for([
+  "--sign here/release.pem --out release.pem",
+  "--sign release.pem --out hard.pem",
+  "--sign here/release.pem --out unmade/../release.pem",
+])("build %s leaves the signing key alone", async (words) => {
   const cwd = scratch({ "release.pem": PEM });
   symlinkSync(".", join(cwd, "here"));
   linkSync(join(cwd, "release.pem"), join(cwd, "hard.pem"));

@@ -16,11 +16,11 @@ import { simulatedBench } from "../flash/benches.js";
 import { storage } from "../flash/desk.js";
 import { cli } from "../../../support/cli.js";
 import { scratch } from "../../../support/scratch.js";
+import { describeWith, OPENSSL, SLOW, testWith } from "../../../support/needs.js";
 
 const fixture = (name) => fileURLToPath(new URL(`../../../fixtures/${name}`, import.meta.url));
 const pem = (key) => key.export({ format: "pem", type: key.type === "public" ? "spki" : "pkcs8" });
 const { privateKey, publicKey } = generateKeyPairSync("ed25519");
-const hasOpenssl = /^OpenSSL [3-9]/.test(spawnSync("openssl", ["version"]).stdout);
 
 let firmware, signed;
 beforeAll(async () => {
@@ -85,7 +85,7 @@ describe("a signed file", () => {
   });
 });
 
-describe.skipIf(!hasOpenssl)("with the openssl command", () => {
+describeWith(OPENSSL)("with the openssl command", () => {
   const RSA = "RSA -pkeyopt rsa_keygen_bits:2048";
   test.for([
     ["ed25519", "ED25519", ""],
@@ -147,7 +147,7 @@ describe("keys", () => {
 });
 
 describe("the command line", () => {
-  test("keys signer, build --sign, flash --trust", async () => {
+  testWith(SLOW)("keys signer, build --sign, flash --trust", async () => {
     const cwd = scratch({ pass: "open sesame\r\n" });
     const run = (words, env) => cli(words.split(" "), { cwd, env });
     await run("keygen shed");

@@ -1,7 +1,7 @@
 // A slip in the library's options must not turn a check off.
 import { expect, test } from "vitest";
-import { createReceiver, openState, readKeyring } from "../../../host/index.js";
-import { bytes, K, M, P, S } from "../../support/bytes.js";
+import { createReceiver, openState, readKeyring } from "../../../../host/index.js";
+import { bytes, K, M, P, S } from "../../../support/bytes.js";
 
 test.for([
   [{ keyring: "" }, "readKeyring"],

@@ -1,18 +1,19 @@
 // The host's end of a live link, as `listen` puts it together.
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { deriveKeys } from "../../../host/index.js";
-import { createPipeline } from "../../../host/gateway/listen/pipeline.js";
-import { linkIntake } from "../../../host/gateway/listen/sources.js";
-import { createGateway } from "../../../host/gateway/receiver/link.js";
-import { keyringKeys } from "../../../host/gateway/receiver/keys.js";
-import { openJournal, readSeen } from "../../../host/gateway/state/file.js";
-import { memoryState } from "../../../host/gateway/state/replay.js";
-import { bytes, K } from "../../support/bytes.js";
-import { diskError, watchDisk } from "../../support/disk.js";
-import { playedBoard, wireOf } from "../../support/frames.js";
-import { le32 } from "../../support/oracle.js";
-import { scratch } from "../../support/scratch.js";
+import { deriveKeys } from "../../../../host/index.js";
+import { createPipeline } from "../../../../host/gateway/listen/pipeline.js";
+import { linkIntake } from "../../../../host/gateway/listen/sources.js";
+import { createGateway } from "../../../../host/gateway/receiver/link.js";
+import { keyringKeys } from "../../../../host/gateway/receiver/keys.js";
+import { openJournal, readSeen } from "../../../../host/gateway/state/file.js";
+import { memoryState } from "../../../../host/gateway/state/replay.js";
+import { bytes, K } from "../../../support/bytes.js";
+import { diskError, watchDisk } from "../../../support/disk.js";
+import { playedBoard, wireOf } from "../../../support/frames.js";
+import { le32 } from "../../../support/oracle.js";
+import { scratch } from "../../../support/scratch.js";
+import { SLOW, testWith } from "../../../support/needs.js";
 
 const SHED = { name: "shed", secret: K, id: 0x123456, keyId: 0 };
 
@@ -85,17 +86,20 @@ test("a message whose commit fails is not acknowledged, and its next copy is tak
   expect([board.say("message", 100), statuses()]).toEqual([["ack 100"], ["ok"]]);
 });
 
-test("messages stay with the board once 64 MiB wait for the output, and none is dropped to make room", async () => {
-  const { state } = await journal();
-  for (let count = 0; count < 63; count++) state.hold({ status: "ok", data: "0".repeat(2 ** 20) });
-  state.hold({ status: "ok", data: "0".repeat(2 ** 20 - 3000) });
-  const board = playedBoard();
-  listening(state, board);
-  const say = (counter) => board.say("message", counter, "aa".repeat(900));
-  expect([say(100), say(101), state.waiting]).toEqual([["ack 100"], [], 65]);
-  state.release(64);
-  expect([say(101), state.held.map(({ counter }) => counter)]).toEqual([["ack 101"], [100, 101]]);
-});
+testWith(SLOW)(
+  "messages stay with the board once 64 MiB wait for the output, and none is dropped to make room",
+  async () => {
+    const { state } = await journal();
+    for (let count = 0; count < 63; count++) state.hold({ status: "ok", data: "0".repeat(2 ** 20) });
+    state.hold({ status: "ok", data: "0".repeat(2 ** 20 - 3000) });
+    const board = playedBoard();
+    listening(state, board);
+    const say = (counter) => board.say("message", counter, "aa".repeat(900));
+    expect([say(100), say(101), state.waiting]).toEqual([["ack 100"], [], 65]);
+    state.release(64);
+    expect([say(101), state.held.map(({ counter }) => counter)]).toEqual([["ack 101"], [100, 101]]);
+  },
+);
 
 test("counters are kept for each device, from 0, and a message with no room leaves none", () => {
   const [state, room] = [memoryState(), { left: false }];

@@ -1,18 +1,17 @@
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
-import { createBoard } from "../../../sim/index.js";
-import { buildFirmware, provision } from "../../../host/index.js";
-import { createPipeline } from "../../../host/gateway/listen/pipeline.js";
-import { advertIntake, linkIntake } from "../../../host/gateway/listen/sources.js";
-import { csvRows } from "../../../host/results/csv.js";
-import { tableSink } from "../../../host/gateway/output/sinks.js";
-import { singleKey } from "../../../host/gateway/receiver/keys.js";
-import { openJournal, readSeen } from "../../../host/gateway/state/file.js";
-import { bytes, K, M, P } from "../../support/bytes.js";
-import { KEYS } from "../../support/firmware.js";
-import { sealBthome } from "../../support/oracle.js";
-import { scratch } from "../../support/scratch.js";
+import { createBoard } from "../../../../sim/index.js";
+import { buildFirmware, provision } from "../../../../host/index.js";
+import { createPipeline } from "../../../../host/gateway/listen/pipeline.js";
+import { advertIntake, linkIntake } from "../../../../host/gateway/listen/sources.js";
+import { tableSink } from "../../../../host/gateway/output/sinks.js";
+import { singleKey } from "../../../../host/gateway/receiver/keys.js";
+import { openJournal, readSeen } from "../../../../host/gateway/state/file.js";
+import { bytes, K, M, P } from "../../../support/bytes.js";
+import { KEYS } from "../../../support/firmware.js";
+import { sealBthome } from "../../../support/oracle.js";
+import { scratch } from "../../../support/scratch.js";
 
 async function setUp(write, options) {
   const path = join(scratch(), "state");
@@ -77,16 +76,6 @@ test("a link message that cannot be stored is not acknowledged, and ends the run
   // One hello, and no ack.
   expect(written).toEqual([0x40]);
   await state.close();
-});
-
-test("in CSV, text stays text and numbers stay numbers", () => {
-  const readings = [
-    { name: "text", value: '=1+1,"\n' },
-    { name: "temperature", value: -2.5, unit: "°C" },
-  ];
-  expect(csvRows({ time: "t", address: M, counter: 1, readings })).toBe(
-    `t,${M},1,text,"'=1+1,""\n",\r\nt,${M},1,temperature,-2.5,°C\r\n`,
-  );
 });
 
 test("the table has a row a sender, and repeats raise no alarm", async () => {

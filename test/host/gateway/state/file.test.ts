@@ -2,10 +2,10 @@ import fc from "fast-check";
 import { copyFileSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { createReceiver, openState } from "../../../host/index.js";
-import { openJournal, readSeen } from "../../../host/gateway/state/file.js";
-import { K, M, S } from "../../support/bytes.js";
-import { scratch } from "../../support/scratch.js";
+import { createReceiver, openState } from "../../../../host/index.js";
+import { openJournal, readSeen } from "../../../../host/gateway/state/file.js";
+import { K, M, S } from "../../../support/bytes.js";
+import { scratch } from "../../../support/scratch.js";
 
 const held = (counter) => ({ status: "ok", counter, time: "2026-01-01T00:00:00.000Z" });
 

@@ -2,15 +2,15 @@ import fc from "fast-check";
 import { EventEmitter } from "node:events";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { createReceiver } from "../../../host/index.js";
-import { advertIntake } from "../../../host/gateway/listen/sources.js";
-import { scanAdverts } from "../../../host/gateway/listen/scan.js";
-import { keyringKeys } from "../../../host/gateway/receiver/keys.js";
-import { memoryState } from "../../../host/gateway/state/replay.js";
-import { createReassembler, MOST_SENDERS } from "../../../src/transport/dispersal/reassembly.js";
-import { anyBytes, bytes, hex, K, M, P } from "../../support/bytes.js";
-import { sealBthome } from "../../support/oracle.js";
-import { advertOf, flipped, neededFor, rawObjects, sharesOf, subsets, valueOf } from "../../support/shares.js";
+import { createReceiver } from "../../../../host/index.js";
+import { advertIntake } from "../../../../host/gateway/listen/sources.js";
+import { scanAdverts } from "../../../../host/gateway/listen/scan.js";
+import { keyringKeys } from "../../../../host/gateway/receiver/keys.js";
+import { memoryState } from "../../../../host/gateway/state/replay.js";
+import { createReassembler, MOST_SENDERS } from "../../../../src/transport/dispersal/reassembly.js";
+import { anyBytes, bytes, hex, K, M, P } from "../../../support/bytes.js";
+import { sealBthome } from "../../../support/oracle.js";
+import { advertOf, flipped, neededFor, rawObjects, sharesOf, subsets, valueOf } from "../../../support/shares.js";
 
 const OBJECTS = rawObjects(37);
 const SHARES = sharesOf(OBJECTS, 500);
@@ -25,7 +25,7 @@ const statuses = (results) => results.map(({ status, pending }) => (pending ? "p
 const values = (results) => results.flatMap(({ readings = [] }) => readings.map(({ value }) => value));
 
 test("the frozen shares of version 1 are what the specification gives, and open", () => {
-  const text = readFileSync(new URL("../../fixtures/shares-v1.txt", import.meta.url), "utf8");
+  const text = readFileSync(new URL("../../../fixtures/shares-v1.txt", import.meta.url), "utf8");
   const adverts = text.match(/^[\da-f]+$/gm);
   expect(adverts).toEqual(sharesOf("016402ca0903bf1304138a0105138a140c020c12e204", 1122867).map(advertOf));
   expect(values(feed(adverts.slice(2)))).toEqual([100, 25.06, 50.55, 1008.83, 13460.67, 3.074, 1250]);

@@ -3,16 +3,17 @@ import fc from "fast-check";
 import { readdirSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { createReceiver, openState } from "../../../host/index.js";
-import { openJournal, readSeen } from "../../../host/gateway/state/file.js";
-import { readChanges } from "../../../host/gateway/state/format.js";
-import { rawObjects, sharesOf } from "../../support/shares.js";
-import { K, M, P } from "../../support/bytes.js";
-import { diskError, watchDisk } from "../../support/disk.js";
-import { wireOf } from "../../support/frames.js";
-import { NO_LIMITS, withFileLimit } from "../../support/limits.js";
-import { sealBthome } from "../../support/oracle.js";
-import { scratch } from "../../support/scratch.js";
+import { createReceiver, openState } from "../../../../host/index.js";
+import { openJournal, readSeen } from "../../../../host/gateway/state/file.js";
+import { readChanges } from "../../../../host/gateway/state/format.js";
+import { rawObjects, sharesOf } from "../../../support/shares.js";
+import { K, M, P } from "../../../support/bytes.js";
+import { diskError, watchDisk } from "../../../support/disk.js";
+import { wireOf } from "../../../support/frames.js";
+import { LIMITS, withFileLimit } from "../../../support/limits.js";
+import { sealBthome } from "../../../support/oracle.js";
+import { scratch } from "../../../support/scratch.js";
+import { testWith } from "../../../support/needs.js";
 
 const result = (counter) => ({ status: "ok", counter });
 
@@ -26,7 +27,7 @@ function onDisk(path) {
   return { seen: Object.fromEntries(readSeen(path)), held };
 }
 
-test.skipIf(NO_LIMITS).for([
+testWith(LIMITS).for([
   ["an advert", [], sealBthome(P, 101)],
   ["a link frame", [], wireOf("message", 101, "aa")],
   ["the last share of a message", sharesOf(rawObjects(37), 101).slice(0, 2), sharesOf(rawObjects(37), 101)[2]],

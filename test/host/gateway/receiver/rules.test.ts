@@ -1,12 +1,12 @@
 // What the receiver stores, and the corners in which a forged or old packet might pass.
 import { describe, expect, test } from "vitest";
-import { createReceiver, deriveKeys } from "../../../host/index.js";
-import { memoryState } from "../../../host/gateway/state/replay.js";
-import { flipped, rawObjects, sharesOf } from "../../support/shares.js";
-import { PORCH, PORCH_STATE } from "../keys/handover/support.js";
-import { bytes, hex, K, M, P, S, S_COUNTER } from "../../support/bytes.js";
-import { frameOf, wireOf } from "../../support/frames.js";
-import { nodeCcm, le32, sealBthome } from "../../support/oracle.js";
+import { createReceiver, deriveKeys } from "../../../../host/index.js";
+import { memoryState } from "../../../../host/gateway/state/replay.js";
+import { flipped, rawObjects, sharesOf } from "../../../support/shares.js";
+import { PORCH, PORCH_STATE } from "../../keys/handover/support.js";
+import { bytes, hex, K, M, P, S, S_COUNTER } from "../../../support/bytes.js";
+import { frameOf, wireOf } from "../../../support/frames.js";
+import { nodeCcm, le32, sealBthome } from "../../../support/oracle.js";
 
 const HIDDEN = "5b2f3c1e-9d4a-4e6b-8f70-1a2b3c4d5e6f";
 const SHED = { name: "shed", secret: K, id: 0x123456, keyId: 0 };

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { createReceiver, deriveKeys } from "../../../host/index.js";
-import { memoryState } from "../../../host/gateway/state/replay.js";
-import { anyBytes, bytes, hex, K, M, P, S, S_COUNTER } from "../../support/bytes.js";
-import { linkRig } from "../../support/link.js";
-import { sealBthome } from "../../support/oracle.js";
+import { createReceiver, deriveKeys } from "../../../../host/index.js";
+import { memoryState } from "../../../../host/gateway/state/replay.js";
+import { anyBytes, bytes, hex, K, M, P, S, S_COUNTER } from "../../../support/bytes.js";
+import { linkRig } from "../../../support/link.js";
+import { sealBthome } from "../../../support/oracle.js";
 
 const OTHER = "C0:00:00:00:00:02";
 const HIDDEN = "5b2f3c1e-9d4a-4e6b-8f70-1a2b3c4d5e6f";

@@ -2,18 +2,19 @@
 import { appendFileSync, existsSync, readFileSync, statSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { envelopeText } from "../../../host/keys/handover/envelope.js";
-import { importParcel } from "../../../host/gateway/state/import.js";
-import { checkedParcel } from "../../../host/keys/handover/parcel.js";
-import { readKeyring, updateKeyring } from "../../../host/keys/keyring.js";
-import { openJournal } from "../../../host/gateway/state/file.js";
-import { keyringText, PORCH, PUBLIC, SHED, stateText } from "../keys/handover/support.js";
-import { cli } from "../../support/cli.js";
-import { scratch } from "../../support/scratch.js";
+import { envelopeText } from "../../../../host/keys/handover/envelope.js";
+import { importParcel } from "../../../../host/gateway/state/import.js";
+import { checkedParcel } from "../../../../host/keys/handover/parcel.js";
+import { readKeyring, updateKeyring } from "../../../../host/keys/keyring.js";
+import { openJournal } from "../../../../host/gateway/state/file.js";
+import { keyringText, PORCH, PUBLIC, SHED, stateText } from "../../keys/handover/support.js";
+import { cli } from "../../../support/cli.js";
+import { scratch } from "../../../support/scratch.js";
+import { SLOW, testWith } from "../../../support/needs.js";
 
 const MIB = 2 ** 20;
 
-test("a state file of over 512 MiB, longer than any string, opens and gives up every result", async () => {
+testWith(SLOW)("a state file of over 512 MiB, longer than any string, opens and gives up every result", async () => {
   const path = join(scratch({ state: stateText({}) }), "state");
   const data = "0".repeat(4 * MIB);
   for (let counter = 0; counter < 130; counter++) {
@@ -26,7 +27,7 @@ test("a state file of over 512 MiB, longer than any string, opens and gives up e
   expect([counters, readFileSync(path, "utf8")]).toEqual([[...Array(130).keys()], stateText({})]);
 });
 
-test("a keyring grows to 64 MiB and no further, and an import that is refused moves no counter", async () => {
+testWith(SLOW)("a keyring grows to 64 MiB and no further, and an import that is refused moves no counter", async () => {
   const folder = scratch();
   const to = { keyring: join(folder, "keyring"), state: join(folder, "state") };
   await updateKeyring(to.keyring, (devices) => devices.push({ ...PORCH, usedBy: "" }));
@@ -37,7 +38,7 @@ test("a keyring grows to 64 MiB and no further, and an import that is refused mo
   expect([statSync(to.keyring).size, existsSync(to.state)]).toEqual([64 * MIB, false]);
 });
 
-test("a keyring that is too large already opens, and can shrink step by step", async () => {
+testWith(SLOW)("a keyring that is too large already opens, and can shrink step by step", async () => {
   const path = join(scratch({ ring: keyringText([{ ...SHED, usedBy: "x".repeat(65 * MIB) }, PORCH]) }), "ring");
   await updateKeyring(path, (devices) => devices.pop());
   await updateKeyring(path, (devices) => devices.pop());
@@ -55,7 +56,7 @@ test("a field that is too long is neither imported nor exported, and no key is m
   expect(readFileSync(join(cwd, "keyring.json"), "utf8")).toBe(keyring);
 });
 
-test("no hand-over file is made that is too large to import", () => {
+testWith(SLOW)("no hand-over file is made that is too large to import", () => {
   const [wrappedKey, nonce, sealed] = [256, 12, 96 * MIB].map((length) => Buffer.alloc(length));
   expect(() => envelopeText({ recipient: "", wrappedKey, nonce, sealed })).toThrow("name fewer devices");
 });
