@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
@@ -18,6 +19,11 @@ const fixedPool = {
   configureVitest: ({ vitest: { config } }) => void (config.minWorkers = config.maxWorkers),
 };
 
+// V8 would spend a third of a worker's time optimising compilers that run for seconds. Not every Node has the flag.
+const execArgv = ["--interrupt-budget=2000000"].filter(
+  (flag) => !spawnSync(process.execPath, [flag, "-e", "0"]).status,
+);
+
 // `--mode all` adds the slow tests.
 export default defineConfig(({ mode }) => ({
   plugins: [shareBuilds, fixedPool],
@@ -33,6 +39,7 @@ export default defineConfig(({ mode }) => ({
     hookTimeout: 400_000,
     // A worker keeps its modules from file to file: loading and warming the compiler takes seconds.
     isolate: false,
+    poolOptions: { forks: { execArgv } },
     unstubEnvs: true,
     server: { deps: { external: [/\/dist\/lib\//, /\/test\/support\/builds\/\w+\.mjs$/] } },
     // Tests often wait on other processes, so there is a worker to spare. Each has a compiler to warm, hence the cap.

@@ -13,11 +13,9 @@ afterEach(() => setImmediate());
 const file = expect.getState().testPath;
 const mocked = [...readFileSync(file, "utf8").matchAll(/^vi\.mock\("(.+?)"/gm)].map(([, path]) => path);
 const { TEST_BUILDS } = process.env;
-if (mocked.length) {
-  vi.resetModules();
-  // Its mocks may change what is built.
-  delete process.env.TEST_BUILDS;
-}
+if (mocked.length) vi.resetModules();
+// A mock in the bundler may change what is built.
+if (mocked.some((path) => path.includes("/bundler/"))) delete process.env.TEST_BUILDS;
 
 afterAll(() => {
   vi.useRealTimers();

@@ -12,7 +12,7 @@ import { beaconBoard, buildApp, KEYS } from "../support/firmware.js";
 import { sealBthome } from "../support/oracle.js";
 import { scratch } from "../support/scratch.js";
 import { advertOf, rawObjects, sharesOf, valueOf } from "../support/shares.js";
-import { SLOW, testWith } from "../support/needs.js";
+import { firstOrAll, SLOW, testWith } from "../support/needs.js";
 import { real } from "../support/engines.js";
 
 /** The bytes that dispersal may add to a Puck.js app. */
@@ -46,12 +46,14 @@ test("the ready beacon holds nothing of dispersal, and an app that uses it is wi
   expect(eventFirmware.size - without.size).toBeLessThanOrEqual(BUDGET);
 });
 
-test.for([
-  ["PUCKJS", "thumb"],
-  ["PUCKJS", "builtin"],
-  ["PUCKJS", "portable"],
-  ["BANGLEJS2", "builtin"],
-])("a simulated %s on the %s back end sends the specified shares", async ([board, backend]) => {
+test.for(
+  firstOrAll([
+    ["PUCKJS", "thumb"],
+    ["PUCKJS", "builtin"],
+    ["PUCKJS", "portable"],
+    ["BANGLEJS2", "builtin"],
+  ]),
+)("a simulated %s on the %s back end sends the specified shares", async ([board, backend]) => {
   expect(start(await buildApp(TIMED_APP, { board, backend })).run()).toEqual(advertsOf(37, 100));
 });
 

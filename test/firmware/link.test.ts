@@ -55,7 +55,7 @@ describe("the ready link firmware, in the simulator", () => {
     expect(accepted().length).toBeGreaterThanOrEqual(8);
   });
 
-  test("a second link is refused, and an nRF52's UART needs its pins", async () => {
+  testWith(SLOW)("a second link is refused, and an nRF52's UART needs its pins", async () => {
     const app = `import { startLink } from "sensorseal/firmware"; import { espruinoSerial } from "sensorseal/hal";
       startLink({ stream: espruinoSerial(Serial1) }).send(new Uint8Array(1)); startLink({});`;
     const firmware = await buildApp(app, { transport: "uart" });

@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { onTestFinished, vi } from "vitest";
+import { FULL_RUN } from "./needs.js";
 import { runInProcess } from "./in-process.js";
 
 export const CLI = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
@@ -55,10 +56,13 @@ export function startCli(words, { cwd, input, env } = {}) {
 /** Runs the CLI to its end, in a process of its own. */
 export const spawnCli = (words, options) => startCli(words, options).ended;
 
-/** Runs the CLI to its end: { code, stdout, stderr, bytes, lines }. Only one that opens a port gets its own process. */
+/**
+ * Runs the CLI to its end, in this process: { code, stdout, stderr, bytes, lines }. In the full run, a command that
+ * opens a port gets a process of its own, which shows that it lets go of the port and exits.
+ */
 export async function cli(words, { cwd, input, env } = {}) {
-  if (words.some((word) => /^--(port|serial|tcp|ble|mqtt|web)\b/.test(word)))
-    return spawnCli(words, { cwd, input, env });
+  const opensPort = words.some((word) => /^--(port|serial|tcp|ble|mqtt)\b/.test(word));
+  if (opensPort && FULL_RUN) return spawnCli(words, { cwd, input, env });
   const { output, ...result } = await runInProcess(words, { cwd, input, env: variables(cwd, env) });
   return Object.assign(printed([...output]), result);
 }

@@ -41,9 +41,9 @@ function probe([program, ...words], { script, flags = [], answer = /YES/ }) {
   const cwd = mkdtempSync(join(tmpdir(), "sensorseal-probe-"));
   writeFileSync(join(cwd, "probe.js"), script);
   const options = { cwd, encoding: "latin1", timeout: 60_000, killSignal: "SIGKILL" };
-  const { stdout } = spawnSync(program, [...words, ...flags, "probe.js"], options);
+  const { stdout, stderr } = spawnSync(program, [...words, ...flags, "probe.js"], options);
   rmSync(cwd, { recursive: true });
-  return answer.test(stdout);
+  return answer.test(stdout + stderr);
 }
 
 const answers = new Map();

@@ -1,11 +1,12 @@
 // What a test needs. A need is `undefined` where it is met, and otherwise the reason for the skip.
 import { spawnSync } from "node:child_process";
-import { describe, inject, test } from "vitest";
+import { inject, test } from "vitest";
 
 export const need = (met, what) => (met ? undefined : `needs ${what}`);
 
 /** Exhaustive runs, real engines and the browser are left to `npm run test:all`. */
-export const SLOW = need(inject("all"), "npm run test:all");
+export const FULL_RUN = inject("all");
+export const SLOW = need(FULL_RUN, "npm run test:all");
 export const LINUX = need(process.platform === "linux", "Linux");
 export const POSIX = need(process.platform !== "win32", "a POSIX system");
 
@@ -40,7 +41,7 @@ export const testWith = (...needs) => given(test, needs);
 export const describeWith = (...needs) => given(describe, needs);
 
 /** Every case of a table in the full run, and the first few in the quick one. */
-export const firstOrAll = (cases, count = 1) => (SLOW ? cases.slice(0, count) : cases);
+export const firstOrAll = (cases, count = 1) => (FULL_RUN ? cases : cases.slice(0, count));
 
 /** A count of rounds: `all` in the full run, and `quick` in the quick one. */
-export const rounds = (quick, all) => (SLOW ? quick : all);
+export const rounds = (quick, all) => (FULL_RUN ? all : quick);

@@ -9,20 +9,25 @@ import { LIMITS, shell } from "../../support/limits.js";
 import { linkRig } from "../../support/link.js";
 import { nodeMode } from "../../support/oracle.js";
 import { scratch } from "../../support/scratch.js";
-import { describeWith } from "../../support/needs.js";
+import { describeWith, firstOrAll } from "../../support/needs.js";
 
 const IV = "00".repeat(16);
 const CTR = `--key ${K} --mode ctr --iv ${IV}`;
 const read = (folder, name) => readFileSync(join(folder, name), "latin1");
 
 describeWith(LIMITS)("a full disk", () => {
-  test.for([
-    `encrypt data --key ${K}`,
-    `decrypt data ${CTR} --from raw`,
-    `decode packets --key ${K} --address ${M} --json`,
-    "keys export porch --recipient public.pem",
-    "decode --help",
-  ])("fails the last write of: %s", async (command) => {
+  test.for(
+    firstOrAll(
+      [
+        `encrypt data --key ${K}`,
+        `decrypt data ${CTR} --from raw`,
+        `decode packets --key ${K} --address ${M} --json`,
+        "keys export porch --recipient public.pem",
+        "decode --help",
+      ],
+      2,
+    ),
+  )("fails the last write of: %s", async (command) => {
     const folder = scratch({
       data: Buffer.alloc(3000, 200),
       packets: `${S}\n`.repeat(9),
@@ -57,10 +62,12 @@ describeWith(LIMITS)("a full disk", () => {
     },
   );
 
-  test.for([
-    ["--json", 40, /^\{"status":"ok".*"data":"c0ffee".*\}\n$/],
-    ["--csv", 60, /^(time,[a-z,]*\r\n){2}[^\n]*,data,c0ffee,\r\n$/],
-  ])("costs listen %s no acknowledged reading, and leaves no torn line", async ([format, room, expected]) => {
+  test.for(
+    firstOrAll([
+      ["--json", 40, /^\{"status":"ok".*"data":"c0ffee".*\}\n$/],
+      ["--csv", 60, /^(time,[a-z,]*\r\n){2}[^\n]*,data,c0ffee,\r\n$/],
+    ]),
+  )("costs listen %s no acknowledged reading, and leaves no torn line", async ([format, room, expected]) => {
     const rig = linkRig();
     rig.host.close();
     let acknowledged = false;

@@ -132,34 +132,37 @@ test("any JSON is a well-formed action or a clear error", () => {
   );
 });
 
-test.each(["advert", "uart", "ble-uart"])("over %s, no order of buttons gets a bad packet in", async (transport) => {
-  const firmware = await firmwareFor(transport);
-  const steps = fc.array(fc.constantFrom("cutPower", "replay", "flipBit", "wait", 0, 0.5), { minLength: 10 });
-  fc.assert(
-    fc.property(fc.nat(), steps, (seed, steps) => {
-      const session = createSession({ firmware, seed });
-      const results = [];
-      const experiment = createExperiment(session, firmware, seed, ({ result }) => results.push(result));
-      const counters = () => results.filter(({ status }) => status === "ok").map(({ counter }) => counter);
-      expect(experiment.replay).toThrow("no packet has been accepted yet");
-      session.powerOn();
-      session.clock.advance(40_000);
-      for (const step of steps) {
-        if (typeof step === "number") experiment.setLoss(step);
-        else if (step === "wait") session.clock.advance(30_000);
-        else experiment[step]();
-        if (step === "replay") expect(results.at(-1).status).toBe("replay");
-        if (step === "flipBit") expect(results.at(-1).status).toBe("forged");
-      }
-      const before = counters().length;
-      experiment.setLoss(0);
-      session.clock.advance(90_000);
-      expect(counters().length).toBeGreaterThan(before);
-      expect(counters()).toEqual([...new Set(counters())].sort((a, b) => a - b));
-    }),
-    { numRuns: rounds(1, 5) },
-  );
-});
+test.each(firstOrAll(["advert", "uart", "ble-uart"]))(
+  "over %s, no order of buttons gets a bad packet in",
+  async (transport) => {
+    const firmware = await firmwareFor(transport);
+    const steps = fc.array(fc.constantFrom("cutPower", "replay", "flipBit", "wait", 0, 0.5), { minLength: 10 });
+    fc.assert(
+      fc.property(fc.nat(), steps, (seed, steps) => {
+        const session = createSession({ firmware, seed });
+        const results = [];
+        const experiment = createExperiment(session, firmware, seed, ({ result }) => results.push(result));
+        const counters = () => results.filter(({ status }) => status === "ok").map(({ counter }) => counter);
+        expect(experiment.replay).toThrow("no packet has been accepted yet");
+        session.powerOn();
+        session.clock.advance(40_000);
+        for (const step of steps) {
+          if (typeof step === "number") experiment.setLoss(step);
+          else if (step === "wait") session.clock.advance(30_000);
+          else experiment[step]();
+          if (step === "replay") expect(results.at(-1).status).toBe("replay");
+          if (step === "flipBit") expect(results.at(-1).status).toBe("forged");
+        }
+        const before = counters().length;
+        experiment.setLoss(0);
+        session.clock.advance(90_000);
+        expect(counters().length).toBeGreaterThan(before);
+        expect(counters()).toEqual([...new Set(counters())].sort((a, b) => a - b));
+      }),
+      { numRuns: rounds(1, 5) },
+    );
+  },
+);
 
 testWith(SLOW)("the buttons get no changed or old share of a dispersed message in", async () => {
   const folder = scratch({

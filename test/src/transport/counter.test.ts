@@ -138,7 +138,7 @@ test("no run of boots, cuts and compactions repeats a counter, and only a cut wh
     }),
     { numRuns: rounds(300, 3000) },
   );
-  expect(mustSend).toBeGreaterThan(3000);
+  expect(mustSend).toBeGreaterThan(rounds(300, 3000));
 });
 
 test("a second copy left by a cut compaction gives no lease, and is cleared before it can grow stale", () => {

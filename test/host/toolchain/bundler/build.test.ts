@@ -81,7 +81,7 @@ describe("what a bundle carries", () => {
     expect(shipped("link-ble-puckjs")).toContain("Bluetooth");
   });
 
-  test("only the BTHome objects in use", async () => {
+  testWith(SLOW)("only the BTHome objects in use", async () => {
     const more = CLIMATE_APP.replace("bthome.humidity", "bthome.button('press'), bthome.humidity");
     expect(
       [(await buildApp(CLIMATE_APP)).code, (await buildApp(more)).code].map((code) => code.includes("long_press")),
@@ -125,7 +125,7 @@ describe("refusals", () => {
   test("a beacon for a board with no BLE", () =>
     expect(buildApp(CLIMATE_APP, { board: "PICO_R1_3" })).rejects.toThrow(/use startLink/));
 
-  test("a transport that the app does not use", async () => {
+  testWith(SLOW)("a transport that the app does not use", async () => {
     await expect(buildApp(CLIMATE_APP, { transport: "uart" })).rejects.toThrow(/use startLink/);
     const link = 'import { startLink } from "sensorseal/firmware"; startLink({});';
     await expect(buildApp(link, { transport: "advert" })).rejects.toThrow(/use startBeacon/);

@@ -1,50 +1,45 @@
 import { generateKeyPairSync } from "node:crypto";
 import { join } from "node:path";
 import { runInNewContext } from "node:vm";
-import { describe, expect, test, vi } from "vitest";
+import { expect, test, vi } from "vitest";
 import { prologue } from "../../../../host/toolchain/bundler/target.js";
 import { buildFirmware } from "../../../../host/index.js";
 import { openSignedFirmware, signFirmware } from "../../../../host/toolchain/signing/signed-file.js";
 import { buildApp, CLIMATE_APP } from "../../../support/firmware.js";
 import { scratch } from "../../../support/scratch.js";
-import { firstOrAll } from "../../../support/needs.js";
+import { describeWith, firstOrAll, SLOW, testWith } from "../../../support/needs.js";
 
 vi.mock("../../../../host/toolchain/bundler/target.js", { spy: true });
 
-describe("what an app needs", () => {
-  test.for(
-    firstOrAll([
-      ["a beacon", CLIMATE_APP, true, false],
-      ["a link", 'import { startLink } from "sensorseal/firmware"; startLink({});', false, true],
-      ["a link of its own", 'import { createBoardLink } from "sensorseal/transport"; createBoardLink(o);', false, true],
-      ["the key files' names", 'print("ss.key", "ss.link");', false, false],
-      [
-        "unused code",
-        `import { startLink } from "sensorseal/firmware"; () => startLink({});${CLIMATE_APP}`,
-        true,
-        false,
-      ],
-    ]),
-  )("%s", async ([, source, bindKey, linkKeys]) => {
+describeWith(SLOW)("what an app needs", () => {
+  test.for([
+    ["a beacon", CLIMATE_APP, true, false],
+    ["a link", 'import { startLink } from "sensorseal/firmware"; startLink({});', false, true],
+    ["a link of its own", 'import { createBoardLink } from "sensorseal/transport"; createBoardLink(o);', false, true],
+    ["the key files' names", 'print("ss.key", "ss.link");', false, false],
+    ["unused code", `import { startLink } from "sensorseal/firmware"; () => startLink({});${CLIMATE_APP}`, true, false],
+  ])("%s", async ([, source, bindKey, linkKeys]) => {
     expect((await buildApp(source)).needs).toEqual({ bindKey, linkKeys });
     const link = source.includes("startLink") && linkKeys;
     expect(vi.mocked(prologue).mock.lastCall[1]).toEqual({ beacon: bindKey, link });
   });
 });
 
-test.for([
-  [{}, true],
-  [{ board: "PICO_R1_3" }, true],
-  [{ openConsole: true }, false],
-  [{ board: "KALUMA_PICO" }, false],
-])("firmware built with %o knows whether it locks, signed or not", async ([options, locks]) => {
+test.for(
+  firstOrAll([
+    [{}, true],
+    [{ board: "PICO_R1_3" }, true],
+    [{ openConsole: true }, false],
+    [{ board: "KALUMA_PICO" }, false],
+  ]),
+)("firmware built with %o knows whether it locks, signed or not", async ([options, locks]) => {
   const firmware = await buildApp('print("E.setConsole(null,{force:!0})");', options);
   const signed = signFirmware(firmware, generateKeyPairSync("ed25519").privateKey);
   expect([firmware.locks_, openSignedFirmware(signed, "app").firmware.locks_]).toEqual([locks, locks]);
   expect(signed).not.toMatch(/locks_|places_|app\.ts/);
 });
 
-test("every offset leads to the line that it came from", async () => {
+testWith(SLOW)("every offset leads to the line that it came from", async () => {
   const folder = scratch({
     "app.ts": `import { bthome, startBeacon } from "sensorseal/firmware";
       import { Probe } from "./probe";
@@ -72,7 +67,7 @@ test("every offset leads to the line that it came from", async () => {
   ]);
 });
 
-test("a prologue's onBootError gets what the app's top level throws", async () => {
+testWith(SLOW)("a prologue's onBootError gets what the app's top level throws", async () => {
   vi.mocked(prologue).mockReturnValueOnce('var word = "caught"; export function onBootError(e) { print(word, e); }');
   const app = "function onBootError() { print(1); throw 2; } print(0); onBootError(); onBootError();";
   const printed = [];

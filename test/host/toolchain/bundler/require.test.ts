@@ -5,7 +5,7 @@ import { BOARDS } from "../../../../host/toolchain/boards.js";
 import { builtInModules } from "../../../../host/toolchain/bundler/drivers/built-in.js";
 import { checkout, upstream } from "../../../support/upstream.js";
 import { boot, build } from "./support.js";
-import { describeWith, testWith } from "../../../support/needs.js";
+import { describeWith, firstOrAll, testWith } from "../../../support/needs.js";
 import { real } from "../../../support/engines.js";
 
 const inEspruino = describeWith(real("espruino"));
@@ -112,11 +112,13 @@ inEspruino("loading", () => {
   });
 });
 
-test.for([
-  'const { bthome, startBeacon: start } = require("sensorseal/firmware"); start({ read: () => [bthome.count(1)] });',
-  'var s = require("sensorseal/firmware"); s.startBeacon({ read: () => [s.bthome.count(1)] });',
-  'require("sensorseal/firmware").startBeacon({ read: () => [require("sensorseal/firmware").bthome.count(1)] });',
-])("the library may be required, and only what is used comes along: %s", async (source) => {
+test.for(
+  firstOrAll([
+    'const { bthome, startBeacon: start } = require("sensorseal/firmware"); start({ read: () => [bthome.count(1)] });',
+    'var s = require("sensorseal/firmware"); s.startBeacon({ read: () => [s.bthome.count(1)] });',
+    'require("sensorseal/firmware").startBeacon({ read: () => [require("sensorseal/firmware").bthome.count(1)] });',
+  ]),
+)("the library may be required, and only what is used comes along: %s", async (source) => {
   const { code, needs } = await build(source);
   expect([needs, code.includes("long_press")]).toEqual([{ bindKey: true, linkKeys: false }, false]);
 });

@@ -295,7 +295,7 @@ test("no order of flashes, failures, lost counters and keyrings reuses a nonce",
     }),
     { numRuns: rounds(2, 15) },
   );
-  expect(flashes).toBeGreaterThan(20);
+  expect(flashes).toBeGreaterThan(rounds(2, 20));
 });
 
 test("a damaged keyring stops the flash before the board is changed", async () => {

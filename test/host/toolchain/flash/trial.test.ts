@@ -9,7 +9,7 @@ import { hex, M } from "../../../support/bytes.js";
 import { buildApp } from "../../../support/firmware.js";
 import { realFlashing, realBench, terminalOf } from "./benches.js";
 import { attachSimulated, blankBoard, counterOf, createDesk, filesOn, opens, reboot, storage } from "./desk.js";
-import { describeWith, firstOrAll, testWith } from "../../../support/needs.js";
+import { describeWith, firstOrAll, SLOW, testWith } from "../../../support/needs.js";
 
 /** So an app's own code starts on line 2. */
 const IMPORTS = 'import { bthome, dispersal, encodeReadings, startBeacon, startLink } from "sensorseal/firmware";\n';
@@ -155,10 +155,12 @@ describe("in the simulator", () => {
     expect(storage(board, 'read(".bootcde")')).toBe((await beacon()).code);
   });
 
-  test.for([
-    ["in a file", 1, true],
-    ["typed, where a file would not fit", 30_000, false],
-  ])("the watch is %s, and is gone at the end", async ([, taken, stored]) => {
+  test.for(
+    firstOrAll([
+      ["in a file", 1, true],
+      ["typed, where a file would not fit", 30_000, false],
+    ]),
+  )("the watch is %s, and is gone at the end", async ([, taken, stored]) => {
     const [desk, board] = [await createDesk("kitchen"), blankBoard()];
     storage(board, `write("log", "x", 0, ${taken})`);
     let during;
@@ -185,7 +187,7 @@ describe("in the simulator", () => {
     expect([board.aired.map(counterOf), desk.newKeys]).toEqual([[2148], 0]);
   });
 
-  test("the app is given up at the limit, and one with nothing to do well before it", async () => {
+  testWith(SLOW)("the app is given up at the limit, and one with nothing to do well before it", async () => {
     const seconds = async (source) =>
       (await tryOn(await simulated(), await build(source, PUCK), { trialSeconds: 30 })).seconds;
     expect(await seconds("startBeacon({}); setInterval(() => {}, 100);")).toBe(30);
