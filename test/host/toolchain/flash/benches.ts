@@ -132,7 +132,7 @@ export function terminalOf({ console }, steps = Infinity) {
   return {
     async type(lines, end, reset) {
       let transcript = "";
-      const until = (check) => vi.waitUntil(check, { timeout: 120_000, interval: 5 });
+      const until = (check) => vi.waitUntil(check, { timeout: 120_000, interval: 20 });
       console.onData((bytes) => (transcript += bytes.toString("latin1")));
       if (reset) {
         console.write("\x10reset();\n");

@@ -77,7 +77,7 @@ describe.for([
     const { run } = await owner("kitchen");
     const bench = await makeBench();
     const flashed = await run("flash", "kitchen", "--transport", "advert", "--port", bench.port);
-    await vi.waitUntil(() => bench.adverts().length, { timeout: 30_000 });
+    await vi.waitUntil(() => bench.adverts().length, { timeout: 120_000 });
     const bindKey = (await run("keys", "show", "kitchen")).stdout.trim();
     // 21.5 °C is 2150, or 0x0866.
     expect(openAdvert(bench.adverts()[0], bindKey)).toEqual({

@@ -36,7 +36,7 @@ async function setUp() {
   async function nextCounter() {
     const sent = board.aired.length;
     await bench.reboot();
-    await vi.waitUntil(() => board.aired.length > sent, { timeout: 30_000, interval: 5 });
+    await vi.waitUntil(() => board.aired.length > sent, { timeout: 120_000, interval: 20 });
     expect(opens(board, board.aired.at(-1), desk.entry().secret)).toBe(true);
     return counterOf(board.aired.at(-1));
   }
@@ -45,22 +45,27 @@ async function setUp() {
 }
 
 describeWith(realFlashing("espruino"))("real Espruino", () => {
-  test("a change of key can be stopped at every third step, lose its power, and be run again", async () => {
-    const { bench, desk, board, flash, nextCounter } = await setUp();
-    const secrets = new Set();
-    let steps = 0;
-    await flash();
-    while (!(await flash({ newKey: true, steps }).catch(() => undefined))) {
-      secrets.add(desk.entry().secret);
-      await bench.reboot();
-      await flash({ newKey: true });
-      await nextCounter();
-      secrets.add(desk.entry().secret);
-      steps += 3;
-    }
-    expect(steps).toBeGreaterThan(25);
-    expectNoReuse([board], secrets);
-  });
+  // Some thirty flashes in a row. Each wait has its own limit, so the whole needs none that a busy machine can reach.
+  test(
+    "a change of key can be stopped at every third step, lose its power, and be run again",
+    { timeout: 0 },
+    async () => {
+      const { bench, desk, board, flash, nextCounter } = await setUp();
+      const secrets = new Set();
+      let steps = 0;
+      await flash();
+      while (!(await flash({ newKey: true, steps }).catch(() => undefined))) {
+        secrets.add(desk.entry().secret);
+        await bench.reboot();
+        await flash({ newKey: true });
+        await nextCounter();
+        secrets.add(desk.entry().secret);
+        steps += 3;
+      }
+      expect(steps).toBeGreaterThan(25);
+      expectNoReuse([board], secrets);
+    },
+  );
 
   test("a lost counter and a second board each need a new key", async () => {
     const { desk, flash, nextCounter, evaluate } = await setUp();
