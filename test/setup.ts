@@ -9,6 +9,12 @@ fc.configureGlobal({ seed: Number(process.env.SEED ?? 197) });
 // A run of synchronous tests would keep the worker from answering Vitest for too long.
 afterEach(() => setImmediate());
 
+// Hooks belong here: a helper module is loaded once a worker, so its own would reach only the first file.
+afterEach(async () => {
+  const { reused } = await import("./support/nonces.js");
+  expect(reused.splice(0), "nonces used twice").toEqual([]);
+});
+
 // Files share a worker's modules. One that mocks a module gets fresh ones, and takes them away with it.
 const file = expect.getState().testPath;
 const mocked = [...readFileSync(file, "utf8").matchAll(/^vi\.mock\("(.+?)"/gm)].map(([, path]) => path);

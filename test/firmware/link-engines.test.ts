@@ -89,7 +89,7 @@ readdir:function(){return Object.keys(files).map(function(p){return p.slice(1)})
 function UART(){}UART.prototype.on=function(e,f){input=f};
 UART.prototype.write=function(b){var s="";new Uint8Array(b.buffer).forEach(function(x){s+=(x+256).toString(16).slice(1)});out.push(s)};
 function require(n){return n=="fs"?fs:{UART:UART}}function analogRead(){return 0.706/3.3}
-function setTimeout(f,ms){return timers.push([f,ms])}function clearTimeout(){}var console={log:print};`;
+function setTimeout(f,ms){return timers.push([f,ms])}function clearTimeout(){}var console={log:print},global=this;`;
 
 testWith(real("jerry", "statistics"))("the Kaluma bundle runs in real JerryScript within 64 kB of heap", async () => {
   // The shell has no input, so the host's half is recorded first, against a library board that draws the same counters.

@@ -1,4 +1,3 @@
-import { afterEach, expect } from "vitest";
 import { createClock, lossyWire } from "../../sim/index.js";
 import { createPort } from "../../sim/port.js";
 import { createRandom } from "../../sim/random.js";
@@ -7,6 +6,7 @@ import { counterFile, keyFiles } from "../../host/toolchain/provision.js";
 import { createBoardLink, createHostLink } from "../../src/transport/index.js";
 import { deframer } from "../../src/transport/link/framing.js";
 import { hex } from "./bytes.js";
+import { reused } from "./nonces.js";
 import { KEYS } from "./firmware.js";
 import { simulatedStore } from "./store.js";
 
@@ -36,9 +36,6 @@ function nonceWatch(slots) {
     }
   };
 }
-
-const reused = [];
-afterEach(() => expect(reused.splice(0), "nonces used twice").toEqual([]));
 
 /** Both ends of the link as libraries, on a faulty wire, each of which can be restarted. */
 export function linkRig({

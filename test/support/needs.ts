@@ -1,6 +1,6 @@
 // What a test needs. A need is `undefined` where it is met, and otherwise the reason for the skip.
 import { spawnSync } from "node:child_process";
-import { inject, test } from "vitest";
+import { describe, inject, test } from "vitest";
 
 export const need = (met, what) => (met ? undefined : `needs ${what}`);
 

@@ -3,7 +3,7 @@ import { hkdfSync } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { afterAll, expect, onTestFinished, test } from "vitest";
 import { createBoard } from "../../sim/index.js";
 import { buildFirmware } from "../../host/toolchain/bundler/firmware.js";
 import { listenOnLoopback } from "../../host/lab/page/server.js";
@@ -11,7 +11,7 @@ import { provision } from "../../host/toolchain/provision.js";
 import { deriveKeys } from "../../host/keys/derive.js";
 import { scratch } from "../support/scratch.js";
 import { bridge } from "./bridge.js";
-import { BROWSER, openPage, PAGE_FILE, press, rowsOf, sendCommand, shows } from "./browser.js";
+import { BROWSER, closeBrowser, openPage, PAGE_FILE, press, rowsOf, sendCommand, shows } from "./browser.js";
 import { describeWith } from "../support/needs.js";
 
 const SECRET = Buffer.from("231d39c1d7cc1ab1aee224cd096db932", "hex");
@@ -48,6 +48,8 @@ async function savedCsv(page) {
 }
 
 const wouldWarn = (page) => page.evaluate(() => !dispatchEvent(new Event("beforeunload", { cancelable: true })));
+
+afterAll(closeBrowser);
 
 describeWith(BROWSER)("the page with a board", () => {
   test.each(["uart", "ble-uart"])("over %s it shows readings, sends commands and saves CSV", async (transport) => {

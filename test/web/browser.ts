@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { need, SLOW } from "../support/needs.js";
 import { chromium } from "playwright-core";
-import { afterAll, expect, onTestFinished } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { startCli } from "../support/cli.js";
 
 const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
@@ -14,7 +14,11 @@ export const BROWSER = SLOW ?? need(CHROMIUM, "Chromium");
 export const PAGE_FILE = new URL("../../dist/web/index.html", import.meta.url);
 
 let browser;
-afterAll(async () => (await browser)?.close());
+
+export async function closeBrowser() {
+  await (await browser)?.close();
+  browser = undefined;
+}
 
 /** Opens a page. An uncaught error, a breach of the policy, or a request to anywhere else fails the test. */
 export async function openPage(address, { prepare, ...options } = {}) {

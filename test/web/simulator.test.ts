@@ -1,8 +1,8 @@
 // `sensorseal sim --ui`, in Chromium.
 import { createDecipheriv, hkdfSync } from "node:crypto";
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { scratch } from "../support/scratch.js";
-import { BROWSER, openPage, press, rowsOf, sendCommand, shows, startUi } from "./browser.js";
+import { BROWSER, closeBrowser, openPage, press, rowsOf, sendCommand, shows, startUi } from "./browser.js";
 import { compiler, describeWith, testWith } from "../support/needs.js";
 
 const KEY = "231d39c1d7cc1ab1aee224cd096db932";
@@ -58,6 +58,8 @@ async function breakIt(page) {
   expect(rebooted.counter).toBeGreaterThan(latest.counter + 1);
   return latest;
 }
+
+afterAll(closeBrowser);
 
 describeWith(BROWSER)("the simulator's page", () => {
   test.each([

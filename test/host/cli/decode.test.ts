@@ -1,6 +1,5 @@
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { hex, K, M, P, S } from "../../support/bytes.js";
+import { K, M, P, S } from "../../support/bytes.js";
 import { cli, spawnCli } from "../../support/cli.js";
 import { sealBthome } from "../../support/oracle.js";
 import { scratch } from "../../support/scratch.js";

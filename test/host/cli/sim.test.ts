@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { bytes, K, M } from "../../support/bytes.js";
 import { cli } from "../../support/cli.js";
