@@ -1,8 +1,8 @@
 // Delivery by dispersal beside plain repetition on the same airtime, and what reassembly costs the receiver.
-import { createRandom } from "../sim/random.js";
-import { aes, ccmSeal } from "../src/aes/index.js";
 import { createReceiver, type Receiver } from "../host/index.js";
 import { print, table } from "../host/system/terminal.js";
+import { createRandom } from "../sim/random.js";
+import { aes, ccmSeal } from "../src/aes/index.js";
 import { burstBuilder } from "../src/transport/dispersal/adverts.js";
 import { LONGEST_DISPERSED, SHARE_TAG, sharesNeeded } from "../src/transport/dispersal/format.js";
 import { MOST_BAD } from "../src/transport/dispersal/reassembly.js";

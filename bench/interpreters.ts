@@ -5,8 +5,8 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { rollup } from "rollup";
 import { minify } from "terser";
-import { engineCommand, runScript, type Engine } from "../sim/engines.js";
 import { buildModule } from "../host/toolchain/bundler/modules.js";
+import { engineCommand, runScript, type Engine } from "../sim/engines.js";
 import { report, verdict } from "./report.js";
 
 interface Contender {

@@ -1,9 +1,9 @@
 // Counts instructions in real 32-bit ARM Espruino, through a QEMU plugin.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { resultIn, runScript, storeFiles } from "../sim/engines.js";
 import { buildFirmware, deriveKeys, provision } from "../host/index.js";
 import { packageRoot } from "../host/system/package.js";
+import { resultIn, runScript, storeFiles } from "../sim/engines.js";
 import { inFolder } from "./folder.js";
 import { sealerModule, thumbModule } from "./rigs/modules.js";
 

@@ -1,15 +1,15 @@
 // Native code beside tiny-AES-c and Espruino's built-in AES, on emulated CPUs.
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { packageRoot } from "../host/system/package.js";
+import { compileAvr } from "../host/toolchain/avr/compile.js";
+import { eepromImage } from "../host/toolchain/avr/eeprom.js";
 import { createAvrBoard } from "../sim/avr/board.js";
 import { createClock } from "../sim/clock.js";
 import { engineCommand } from "../sim/engines.js";
-import { compileAvr } from "../host/toolchain/avr/compile.js";
-import { eepromImage } from "../host/toolchain/avr/eeprom.js";
-import { packageRoot } from "../host/system/package.js";
-import { avrCtr, cortexM0Ccm } from "./rigs/programs.js";
-import { crossCompile, haveCompiler } from "./rigs/machines.js";
 import { advertCost, emptyCallCost, sealCosts } from "./native-espruino.js";
+import { crossCompile, haveCompiler } from "./rigs/machines.js";
+import { avrCtr, cortexM0Ccm } from "./rigs/programs.js";
 
 interface Peer {
   flashBytes: number;

@@ -1,8 +1,8 @@
 // What each home for the tables costs at boot, in real 32-bit ARM Espruino.
-import { engineCommand, resultIn, runScript, storeFiles } from "../sim/engines.js";
-import { bundle } from "../host/toolchain/bundler/bundle.js";
 import { buildFirmware } from "../host/index.js";
 import { ownModule } from "../host/system/package.js";
+import { bundle } from "../host/toolchain/bundler/bundle.js";
+import { engineCommand, resultIn, runScript, storeFiles } from "../sim/engines.js";
 import { inFolder } from "./folder.js";
 import { instructions } from "./native-espruino.js";
 import { report } from "./report.js";

@@ -6,7 +6,7 @@ import { joinObjects, type BthomeObject } from "../src/transport/bthome/encoders
 import { ENCRYPTED, FLAGS, ON_EVENTS, VERSION_2 } from "../src/transport/bthome/format.js";
 import { createCounter } from "../src/transport/counter.js";
 import type { Burst } from "../src/transport/dispersal/schedule.js";
-import { faultCode, FAULT_PREFIX } from "../src/transport/fault.js";
+import { FAULT_PREFIX, faultCode } from "../src/transport/fault.js";
 import { ADVERT_KEY_FILE, ADVERT_KEY_SLOT, lastKey } from "../src/transport/key-file.js";
 import type { Dispersal } from "./dispersal.js";
 import { sample, type Sampling } from "./sampling.js";
@@ -32,7 +32,10 @@ type Build = (objects: number[]) => Uint8Array | Burst;
 /** The radio itself, or dispersal's queue in front of it. */
 let broadcast = advertise as (item: Uint8Array | Burst) => void;
 
-/** A locked board has no console to say it on. Only our own codes go on air: other errors might quote a reading. */
+/**
+ * A locked board has no console to say it on. Only our own codes go on air: other errors might quote a reading.
+ * @byName
+ */
 export function advertiseFault(error: unknown): void {
   logFault(error);
   broadcast(new Uint8Array(FLAGS.concat(nameElement(FAULT_PREFIX + faultCode(error)))));

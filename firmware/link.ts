@@ -1,7 +1,7 @@
 import { fail } from "../src/base/fail.js";
 import type { ByteStream } from "../src/hal/interfaces.js";
 import { later, logFault, systemClock } from "../src/hal/timers.js";
-import { faultCode, FAULT_PREFIX } from "../src/transport/fault.js";
+import { FAULT_PREFIX, faultCode } from "../src/transport/fault.js";
 import { createBoardLink } from "../src/transport/link/board.js";
 import type { LinkStats } from "../src/transport/link/channel.js";
 import type { Link } from "../src/transport/link/outbox.js";
@@ -31,7 +31,10 @@ function report(error: unknown): void {
   (stream ||= createStream()).write(new Uint8Array(textBytes(FAULT_PREFIX + faultCode(error) + "\n")));
 }
 
-/** For an uncaught error, which may never recur. It is said again until once after the host has first been heard. */
+/**
+ * For an uncaught error, which may never recur. It is said again until once after the host has first been heard.
+ * @byName
+ */
 export function reportUncaught(error: unknown): void {
   const latest = ++uncaught;
   report(error);

@@ -1,7 +1,7 @@
-import type { Packet } from "../host/results/page-messages.js";
 import { parseHex } from "../host/input/hex.js";
-import { contentText, printable } from "../host/results/text.js";
+import type { Packet } from "../host/results/page-messages.js";
 import type { Result, Status } from "../host/results/result.js";
+import { contentText, printable } from "../host/results/text.js";
 import { fromUtf8 } from "../src/transport/utf8.js";
 import { element } from "./dom.js";
 import { fieldsOf, type Field } from "./fields.js";

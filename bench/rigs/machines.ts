@@ -1,11 +1,11 @@
 // Compiles C for a Cortex-M0+ or an ATmega328P, and calls its functions on an emulator.
+import { avrInstruction, CPU } from "avr8js";
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { avrInstruction, CPU } from "avr8js";
-import { callThumb } from "../../sim/native/cortex-m0.js";
 import { packageRoot } from "../../host/system/package.js";
+import { callThumb } from "../../sim/native/cortex-m0.js";
 
 export const SOURCE = join(packageRoot, "firmware/native/src");
 export const KERNEL = readdirSync(SOURCE)
@@ -32,7 +32,7 @@ export interface Machine {
   call(name: string, ...values: Value[]): Call;
 }
 
-export const installed = (program: string): boolean => !spawnSync(program, ["--version"]).error;
+const installed = (program: string): boolean => !spawnSync(program, ["--version"]).error;
 export const haveCompiler = (cpu: Cpu | "host"): boolean =>
   installed(cpu === "host" ? "gcc" : `${TOOLCHAINS[cpu].prefix}gcc`);
 

@@ -1,5 +1,5 @@
 // The back end that runs anywhere. Every back end exports these four names.
-import { aes as expand, ccmSeal, type Cipher } from "../../src/aes/index.js";
+import { ccmSeal, aes as expand, type Cipher } from "../../src/aes/index.js";
 import { sealerOver, type Sealer } from "../../src/transport/bthome/sealer.js";
 import { tables } from "../target/tables.js";
 

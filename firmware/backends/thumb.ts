@@ -120,8 +120,7 @@ export function createSealer(key: Uint8Array): Sealer {
     seal_: (length) => {
       if (addressOf(code, 1) & 3) load();
       // `length >> 4` is "below 0 or above 15", in 3,000 fewer instructions.
-      if (length >> 4 || run(addressOf(job, 1), ~length) < 0)
-        fail("length", "an advert holds at most 15 bytes");
+      if (length >> 4 || run(addressOf(job, 1), ~length) < 0) fail("length", "an advert holds at most 15 bytes");
     },
   };
 }

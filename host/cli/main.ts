@@ -1,11 +1,11 @@
 import { Command, CommanderError } from "commander";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { refuseEmptyValues } from "./empty-values.js";
 import { messageOf, UsageError } from "../system/errors.js";
+import { packageRoot } from "../system/package.js";
 import { say } from "../system/terminal.js";
 import { guardOutput } from "../system/writer.js";
-import { packageRoot } from "../system/package.js";
+import { refuseEmptyValues } from "./empty-values.js";
 
 /** Each is a file in commands/. Only the one that is asked for is loaded. */
 export const COMMANDS = [

@@ -3,10 +3,10 @@ import { randomBytes } from "node:crypto";
 import { existsSync, fstatSync, lstatSync, readlinkSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
+import { FileError, fileError } from "../system/file-error.js";
 import { isSameFile, syncFolder } from "../system/files.js";
 import { print } from "../system/terminal.js";
 import { writeAll } from "../system/writer.js";
-import { FileError, fileError } from "../system/file-error.js";
 import type { Chunks } from "./reader.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;

@@ -1,5 +1,5 @@
-import { parseHex } from "../input/hex.js";
 import { withoutComments } from "../input/comments.js";
+import { parseHex } from "../input/hex.js";
 import type { Piece, TextFormat } from "./text-pieces.js";
 
 const NOTHING = new Uint8Array(0);

@@ -1,14 +1,14 @@
 // Joins input, mode and output. Each stage pulls from the one before, so a slow reader holds back the rest.
 import { messageOf, UsageError } from "../system/errors.js";
+import { FileError } from "../system/file-error.js";
 import { progress } from "../system/terminal.js";
 import { openDestination, type Kept } from "./destination.js";
-import { FileError } from "../system/file-error.js";
-import { settingsFrom, type Flags } from "./settings.js";
 import { decoded, encoded } from "./formats.js";
 import type { Settings } from "./mode.js";
 import { MODES } from "./modes.js";
 import type { Chunks } from "./reader.js";
 import { bareInput, sealedInput } from "./recognise.js";
+import { settingsFrom, type Flags } from "./settings.js";
 import { openSource, type Source } from "./source.js";
 import { withheld } from "./spool.js";
 import { TextError } from "./text-pieces.js";

@@ -1,9 +1,9 @@
 import { createReadStream, fstatSync, openSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { isatty } from "node:tty";
+import { FileError, fileError } from "../system/file-error.js";
 import { isSameFile } from "../system/files.js";
 import { progress } from "../system/terminal.js";
-import { FileError, fileError } from "../system/file-error.js";
 import type { Chunks } from "./reader.js";
 
 const CHUNK = 256 * 1024;

@@ -1,6 +1,6 @@
 // Modes in which one tag covers the whole message. Until its last step, decryption yields unchecked bytes.
-import { createCipheriv, createDecipheriv, timingSafeEqual } from "node:crypto";
 import type { CipherCCMTypes, CipherGCMTypes } from "node:crypto";
+import { createCipheriv, createDecipheriv, timingSafeEqual } from "node:crypto";
 import { buffer } from "node:stream/consumers";
 import { aes } from "../../src/aes/cipher.js";
 import { cmac } from "../../src/aes/cmac.js";

@@ -1,6 +1,6 @@
 // Text as lines, in bounded memory even where one line holds a whole file.
-import { encodingOf } from "../system/read.js";
 import { LONGEST_LINE } from "../input/packet-line.js";
+import { encodingOf } from "../system/read.js";
 import { createReader, type Chunks } from "./reader.js";
 
 /** A line, or part of a long one. */

@@ -1,6 +1,6 @@
 import { parseAddress, SCANNER_ID } from "./address.js";
-import { parseHex } from "./hex.js";
 import { withoutComments } from "./comments.js";
+import { parseHex } from "./hex.js";
 
 /** Longer than any frame written out as a C array. */
 export const LONGEST_LINE = 16384;

@@ -1,7 +1,7 @@
-import { messageOf } from "../system/errors.js";
-import { parseKey } from "../input/key-text.js";
-import { decodeText, readSmallFile } from "../system/read.js";
 import { withoutComments } from "../input/comments.js";
+import { parseKey } from "../input/key-text.js";
+import { messageOf } from "../system/errors.js";
+import { decodeText, readSmallFile } from "../system/read.js";
 
 const LARGEST_KEY_FILE = 16384;
 

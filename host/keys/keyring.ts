@@ -1,8 +1,8 @@
 import { constants } from "node:buffer";
 import { existsSync } from "node:fs";
 import { checkPath, damaged, parseVersioned, writeAtomically } from "../system/files.js";
-import { readSmallFile, strictText } from "../system/read.js";
 import { lock } from "../system/lock.js";
+import { readSmallFile, strictText } from "../system/read.js";
 import { deviceProblem, type Device } from "./device.js";
 
 const FORMAT = "sensorseal-keyring";

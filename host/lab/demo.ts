@@ -1,9 +1,9 @@
 // The story that `npm start` tells.
 import type { Firmware } from "../../src/hal/profile.js";
-import { print } from "../system/terminal.js";
-import { resultText } from "../results/text.js";
-import { createReceiver } from "../gateway/receiver/receiver.js";
 import { toHex } from "../../src/transport/hex.js";
+import { createReceiver } from "../gateway/receiver/receiver.js";
+import { resultText } from "../results/text.js";
+import { print } from "../system/terminal.js";
 import { firmwareSummary } from "../toolchain/bundler/room.js";
 import type { Session } from "./session.js";
 

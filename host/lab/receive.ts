@@ -1,10 +1,10 @@
 import { createRandom } from "../../sim/random.js";
 import type { HostLink } from "../../src/transport/link/host.js";
-import { createGateway } from "../gateway/receiver/link.js";
 import { singleKey } from "../gateway/receiver/keys.js";
+import { createGateway } from "../gateway/receiver/link.js";
 import { createOpener, type Opener } from "../gateway/receiver/receiver.js";
-import type { Result } from "../results/result.js";
 import { memoryState } from "../gateway/state/replay.js";
+import type { Result } from "../results/result.js";
 import type { Session } from "./session.js";
 
 /** Puts the real receiver on a session's air or wire. `open` judges a packet by hand, with the same replay state. */

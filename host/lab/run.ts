@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { counted, print, progress, say } from "../system/terminal.js";
+import { explained, isFault } from "../results/result.js";
 import { printable, resultLine } from "../results/text.js";
-import { isFault } from "../results/result.js";
 import { interrupted } from "../system/signals.js";
+import { counted, print, progress, say } from "../system/terminal.js";
 import { receiveFrom } from "./receive.js";
 import { runLive, SPEED, type Session, type SessionOptions } from "./session.js";
 
@@ -29,7 +29,9 @@ export function logShower(): Pick<SessionOptions, "onLog" | "onFault"> {
     onLog(line): void {
       if (line === last) return;
       [last, lastTrail] = [line, undefined];
-      say(`board: ${printable(line)}${line.includes("simulator: nothing is attached") ? "; see --attach" : ""}`);
+      say(
+        `board: ${printable(explained(line))}${line.includes("simulator: nothing is attached") ? "; see --attach" : ""}`,
+      );
     },
     onFault(_, places): void {
       const trail = places.join(", called from ");

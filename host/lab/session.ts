@@ -9,10 +9,10 @@ import { createBoard, type BoardOptions, type ScriptBoard } from "../../sim/scri
 import type { ByteStream } from "../../src/hal/interfaces.js";
 import type { Firmware } from "../../src/hal/profile.js";
 import { FLAGS } from "../../src/transport/bthome/format.js";
-import { printable } from "../results/text.js";
 import { BLE_PAYLOAD } from "../../src/transport/nordic-uart.js";
-import { provision } from "../toolchain/provision.js";
 import { deriveKeys } from "../keys/derive.js";
+import { printable } from "../results/text.js";
+import { provision } from "../toolchain/provision.js";
 
 export interface SessionOptions extends Pick<BoardOptions, "attach" | "onLog" | "onFault"> {
   firmware: Firmware;

@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
 import type { Transport } from "../../src/hal/profile.js";
-import { buildFirmware } from "../toolchain/bundler/firmware.js";
 import { advertIntake, linkIntake, type Intake } from "../gateway/listen/sources.js";
 import { singleKey } from "../gateway/receiver/keys.js";
 import { memoryState } from "../gateway/state/replay.js";
+import { buildFirmware } from "../toolchain/bundler/firmware.js";
 import { createSession, runLive } from "./session.js";
 
 /** Feeds `listen` from a simulated Puck.js. Its key is made for this run, so no real key's counters are spent. */

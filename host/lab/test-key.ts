@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
-import { homeFile } from "../system/files.js";
-import { readKeyring } from "../keys/keyring.js";
 import { deriveKeys } from "../keys/derive.js";
+import { readKeyring } from "../keys/keyring.js";
+import { homeFile } from "../system/files.js";
 
 /** A key, and those that would come from it if it were a device's secret, in hex. */
 function family(key: Uint8Array): string[] {

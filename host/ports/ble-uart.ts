@@ -1,8 +1,8 @@
 // A board's Nordic UART service, through noble.
-import type { Connection, Port } from "./connection.js";
-import { scan, type Noble, type Peripheral } from "./noble.js";
 import { BLE_PAYLOAD, FROM_BOARD, TO_BOARD, UART_SERVICE } from "../../src/transport/nordic-uart.js";
 import { pacedWriter } from "../../src/transport/pacing.js";
+import type { Connection, Port } from "./connection.js";
+import { scan, type Noble, type Peripheral } from "./noble.js";
 
 /** As noble spells them. */
 const [SERVICE, ...CHARACTERISTICS] = [UART_SERVICE, TO_BOARD, FROM_BOARD].map((uuid) => uuid.replaceAll("-", ""));

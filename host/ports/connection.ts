@@ -1,8 +1,8 @@
 import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ByteStream } from "../../src/hal/interfaces.js";
-import { messageOf } from "../system/errors.js";
 import { MOST_UNSENT } from "../../src/transport/pacing.js";
+import { messageOf } from "../system/errors.js";
 
 /** An open serial port, socket or BLE connection. */
 export interface Connection extends ByteStream {

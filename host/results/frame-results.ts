@@ -1,11 +1,11 @@
 // Link frames as results. The page uses this too, so it needs nothing from Node.
+import { toHex } from "../../src/transport/hex.js";
 import { identityIn, type Refusal } from "../../src/transport/link/channel.js";
 import { KIND_MASK, MESSAGE, NOTICE } from "../../src/transport/link/format.js";
 import type { LinkKeys } from "../../src/transport/link/keys.js";
 import { decodeReadings } from "../../src/transport/link/readings.js";
 import { wordAt } from "../../src/transport/words.js";
 import { deviceText, REASONS, type Result, type Status } from "./result.js";
-import { toHex } from "../../src/transport/hex.js";
 
 export interface LinkKeySource {
   linkKeys(device: number, keyId: number): (LinkKeys & { name?: string }) | undefined;

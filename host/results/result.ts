@@ -53,6 +53,10 @@ const FAULTS = new Map([
   ["size", "an advert is that many bytes too long; send less, drop the name, or use dispersal"],
   ["range", "a reading is out of range or not a number"],
   ["queue-full", "readings were dropped because the earlier ones have not been delivered yet"],
+  ["object", "expected a list of readings made by bthome, such as [bthome.temperature(21.5)]"],
+  ["empty", "send was given no reading"],
+  ["seconds", "the time between readings must be above 0"],
+  ["started", "an app can start only one link"],
   ["app", "its app threw an error, or `read` gave no list of readings; sensorseal sim shows the error"],
 ]);
 
@@ -61,6 +65,12 @@ const REPORTS = "the board reports";
 export function faultReason(code: string): string {
   const meaning = FAULTS.get(code.split("+")[0]);
   return `${REPORTS} "${code}"${meaning ? `: ${meaning}` : ""}`;
+}
+
+/** On a board, the library's own errors are bare codes. A line that ends in one is given its meaning. */
+export function explained(line: string): string {
+  const meaning = FAULTS.get(/\bError: ([a-z-]+)(\+\d+)?$/.exec(line)?.[1] ?? "");
+  return meaning ? `${line} (${meaning})` : line;
 }
 
 export function isFault({ reason }: Result): boolean {

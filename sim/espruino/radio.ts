@@ -1,7 +1,7 @@
 // Espruino's `NRF`. The simulated air holds no other device, so a scan hears nothing.
+import { supplyVolts } from "./battery.js";
 import { doingNothing, type Context, type Members } from "./context.js";
 import { toBytes } from "./data.js";
-import { supplyVolts } from "./battery.js";
 
 const LONGEST_ADVERT = 31;
 const TX_POWERS = [-40, -30, -20, -16, -12, -8, -4, 0, 2, 3, 4, 5, 6, 7, 8];

@@ -1,7 +1,7 @@
 // Kaluma's REPL, which echoes everything and has commands of its own. YMODEM is not modelled: after `.flash -w`, the
 // next line is the program.
-import type { Hardware, Runtime } from "../hardware.js";
 import type { Repl } from "../console.js";
+import type { Hardware, Runtime } from "../hardware.js";
 
 const LONGEST_LINE = 1023;
 const STRICT = '"use strict";';

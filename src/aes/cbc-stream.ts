@@ -1,7 +1,6 @@
-import { view } from "../base/bytes.js";
+import { lengthOf, view } from "../base/bytes.js";
 import { cbcDecrypt, cbcEncrypt } from "./cbc.js";
 import { checkBlocks, copyIv } from "./checks.js";
-import { lengthOf } from "../base/bytes.js";
 import type { Cipher } from "./cipher.js";
 import { anyWiped } from "./wiped.js";
 

@@ -1,7 +1,6 @@
 // CBC, SP 800-38A section 6.2. It does not authenticate, and its IV must be unpredictable.
-import { view } from "../base/bytes.js";
+import { lengthOf, view } from "../base/bytes.js";
 import { checkBlocks, copyIv, output } from "./checks.js";
-import { lengthOf } from "../base/bytes.js";
 import type { Cipher } from "./cipher.js";
 import { decryptBlock } from "./inverse.js";
 

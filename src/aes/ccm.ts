@@ -1,8 +1,7 @@
 // CCM, SP 800-38C and RFC 3610.
-import { view } from "../base/bytes.js";
-import { ccmLength } from "./ccm-checks.js";
-import { lengthOf } from "../base/bytes.js";
+import { lengthOf, view } from "../base/bytes.js";
 import { fail } from "../base/fail.js";
+import { ccmLength } from "./ccm-checks.js";
 import type { Cipher } from "./cipher.js";
 import { applyCounter } from "./ctr.js";
 

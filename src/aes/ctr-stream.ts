@@ -1,5 +1,5 @@
-import { copyIv, output } from "./checks.js";
 import { fail } from "../base/fail.js";
+import { copyIv, output } from "./checks.js";
 import type { Cipher } from "./cipher.js";
 import { anyWiped } from "./wiped.js";
 

@@ -1,9 +1,8 @@
 // CBC with ciphertext stealing, variant CS3 of the addendum to SP 800-38A: the last two blocks always change places.
-import { view } from "../base/bytes.js";
+import { lengthOf, view } from "../base/bytes.js";
+import { fail } from "../base/fail.js";
 import { cbcDecrypt, cbcEncrypt } from "./cbc.js";
 import { output } from "./checks.js";
-import { lengthOf } from "../base/bytes.js";
-import { fail } from "../base/fail.js";
 import type { Cipher } from "./cipher.js";
 import { decryptBlock } from "./inverse.js";
 

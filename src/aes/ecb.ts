@@ -1,7 +1,6 @@
 // ECB, SP 800-38A section 6.1. Equal blocks stay equal and nothing is authenticated: use it only to interoperate.
-import { view } from "../base/bytes.js";
+import { lengthOf, view } from "../base/bytes.js";
 import { checkBlocks, output } from "./checks.js";
-import { lengthOf } from "../base/bytes.js";
 import type { BlockFunction, Cipher } from "./cipher.js";
 import { decryptBlock } from "./inverse.js";
 

@@ -1,6 +1,5 @@
 // GCM, SP 800-38D.
-import { view } from "../base/bytes.js";
-import { lengthOf } from "../base/bytes.js";
+import { lengthOf, view } from "../base/bytes.js";
 import { fail } from "../base/fail.js";
 import type { Cipher } from "./cipher.js";
 import { ghash } from "./ghash.js";

@@ -1,6 +1,5 @@
 // PKCS#7 padding, RFC 5652 section 6.3.
-import { view } from "../base/bytes.js";
-import { lengthOf } from "../base/bytes.js";
+import { lengthOf, view } from "../base/bytes.js";
 import { fail } from "../base/fail.js";
 
 /**

@@ -1,6 +1,5 @@
 // BLAKE2s, RFC 7693 section 3.3.
-import { view, zero } from "../base/bytes.js";
-import { lengthOf } from "../base/bytes.js";
+import { lengthOf, view, zero } from "../base/bytes.js";
 import { fail } from "../base/fail.js";
 import { compress } from "./compress.js";
 import { initialState, parameterBlock, type Blake2sOptions } from "./parameters.js";

@@ -42,7 +42,7 @@ declare function require(name: "Storage"): {
 };
 
 /** The file that `sensorseal build --tables flash` writes: the S-box, then its inverse. */
-export const TABLES_FILE = "ss.sbox";
+const TABLES_FILE = "ss.sbox";
 
 /** A dying cell gives out within this many milliseconds of a boot, or shows under this many volts with the CPU awake. */
 const STEADY_AFTER = 5000;
@@ -54,7 +54,10 @@ function readFile(name: string): Uint8Array | undefined {
   return file ? new Uint8Array(E.toArrayBuffer(file)) : undefined;
 }
 
-/** A RAM image from `save()` would rewind the counter at every boot. */
+/**
+ * A RAM image from `save()` would rewind the counter at every boot.
+ * @byName
+ */
 export function disableSave(): void {
   global.save = 0;
 }
@@ -106,12 +109,18 @@ export function advertise(advert: Uint8Array | number[]): void {
   NRF.setAdvertising(advert, { interval: 1000, connectable: false, scannable: false });
 }
 
-/** This also keeps Espruino from writing the error to a new Storage file, which a power cut could tear. */
+/**
+ * This also keeps Espruino from writing the error to a new Storage file, which a power cut could tear.
+ * @byName
+ */
 export function onUncaught(listener: (error: unknown) => void): void {
   process.on("uncaughtException", listener);
 }
 
-/** Without `force`, the next BLE or USB connection would get the console, and with it the keys. */
+/**
+ * Without `force`, the next BLE or USB connection would get the console, and with it the keys.
+ * @byName
+ */
 export function forceConsole(device: string | null): void {
   E.setConsole(device, { force: true });
 }
@@ -137,11 +146,15 @@ export function firstSerial(pins?: object): ByteStream {
   return espruinoSerial(Serial1, 9600, pins);
 }
 
+/** @byName */
 export function secondSerial(): ByteStream {
   return espruinoSerial(Serial2);
 }
 
-/** The Nordic UART service. Espruino cuts writes to the MTU, waits for a full queue, and drops them when unconnected. */
+/**
+ * The Nordic UART service. Espruino cuts writes to the MTU, waits for a full queue, and drops them when unconnected.
+ * @byName
+ */
 export function bleUart(): ByteStream {
   // These flags outlast load(), so a board that was a beacon needs them set back.
   NRF.setAdvertising({}, { interval: 375, connectable: true, scannable: true });
@@ -152,7 +165,10 @@ export function chipTemperature(): number {
   return E.getTemperature();
 }
 
-/** On an ESP32, Espruino hands on the sensor's own reading, which is in Fahrenheit. */
+/**
+ * On an ESP32, Espruino hands on the sensor's own reading, which is in Fahrenheit.
+ * @byName
+ */
 export function esp32Temperature(): number {
   return (E.getTemperature() - 32) / 1.8;
 }

@@ -53,12 +53,18 @@ export function kalumaUart(port?: number, options?: object): ByteStream {
   };
 }
 
-/** The RP2040's own sensor: 0.706 V at 27 °C, falling by 1.721 mV a degree. */
+/**
+ * The RP2040's own sensor: 0.706 V at 27 °C, falling by 1.721 mV a degree.
+ * @byName
+ */
 export function chipTemperature(): number {
   return 27 - (analogRead(TEMPERATURE_PIN) * 3.3 - 0.706) / 0.001721;
 }
 
-/** Kaluma has no event for an uncaught error, so the callbacks of its timers and watches are wrapped. */
+/**
+ * Kaluma has no event for an uncaught error, so the callbacks of its timers and watches are wrapped.
+ * @byName
+ */
 export function onUncaught(listener: (error: unknown) => void): void {
   ["setTimeout", "setInterval", "setWatch"].forEach((name) => {
     const start = global[name];

@@ -35,7 +35,7 @@ export function counterName(base: number): string {
 }
 
 /** The names of all counter files, whole or not. */
-export function counterNames(store: Pick<Store, "list">): string[] {
+function counterNames(store: Pick<Store, "list">): string[] {
   return store.list().filter((name) => name.slice(4) == SUFFIX);
 }
 

@@ -1,9 +1,9 @@
 // The host's end of the link, in the page.
-import { systemClock } from "../../src/hal/timers.js";
 import { createResultLink } from "../../host/results/link-results.js";
-import { type Result } from "../../host/results/result.js";
-import { toHex } from "../../src/transport/hex.js";
+import type { Result } from "../../host/results/result.js";
 import type { ByteStream } from "../../src/hal/interfaces.js";
+import { systemClock } from "../../src/hal/timers.js";
+import { toHex } from "../../src/transport/hex.js";
 import type { HostLink } from "../../src/transport/link/host.js";
 import { keysFromSecret } from "./keys.js";
 

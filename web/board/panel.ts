@@ -1,8 +1,8 @@
 // The page opened by itself: it connects to a real board.
-import { countIn } from "../../host/results/page-messages.js";
 import { parseKey } from "../../host/input/key-text.js";
-import { printable } from "../../host/results/text.js";
+import { countIn } from "../../host/results/page-messages.js";
 import type { Result } from "../../host/results/result.js";
+import { printable } from "../../host/results/text.js";
 import type { HostLink } from "../../src/transport/link/host.js";
 import { QUEUE_LIMIT } from "../../src/transport/link/outbox.js";
 import { takeCommands } from "../commands.js";

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
+import { say } from "../../system/terminal.js";
 import { addDrivers } from "../../toolchain/bundler/drivers/add.js";
 import { driverFolder } from "../../toolchain/bundler/drivers/names.js";
 import { driverSource, MODULE_SITE } from "../../toolchain/bundler/drivers/source.js";
 import { shownPath } from "../../toolchain/bundler/place.js";
-import { say } from "../../system/terminal.js";
 import { withExamples } from "../options/shared.js";
 
 interface Flags {

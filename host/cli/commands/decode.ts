@@ -1,14 +1,14 @@
 import { Option, type Command } from "commander";
-import { messageOf } from "../../system/errors.js";
-import { LONGEST_LINE, parsePacketLine } from "../../input/packet-line.js";
-import { readLines } from "../../system/read.js";
-import { readKeyring } from "../../keys/keyring.js";
-import { printOrUndo } from "../../system/writer.js";
-import { resultLine } from "../../results/text.js";
 import { createOpener, type Opener } from "../../gateway/receiver/receiver.js";
-import type { Result } from "../../results/result.js";
 import { openJournal } from "../../gateway/state/file.js";
 import { memoryState } from "../../gateway/state/replay.js";
+import { LONGEST_LINE, parsePacketLine } from "../../input/packet-line.js";
+import { readKeyring } from "../../keys/keyring.js";
+import type { Result } from "../../results/result.js";
+import { resultLine } from "../../results/text.js";
+import { messageOf } from "../../system/errors.js";
+import { readLines } from "../../system/read.js";
+import { printOrUndo } from "../../system/writer.js";
 import { addressOption, keyFrom, withExamples, withKeyOptions, type KeyFlags } from "../options/shared.js";
 
 interface Flags extends KeyFlags {

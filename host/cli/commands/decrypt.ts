@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { hexOption, runCrypt, withCryptOptions } from "../options/crypt.js";
 import type { Flags } from "../../crypt/settings.js";
 import { UsageError } from "../../system/errors.js";
+import { hexOption, runCrypt, withCryptOptions } from "../options/crypt.js";
 import { withExamples } from "../options/shared.js";
 
 function decrypt(path: string, flags: Flags): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { runCrypt, withCryptOptions } from "../options/crypt.js";
 import type { Flags } from "../../crypt/settings.js";
+import { runCrypt, withCryptOptions } from "../options/crypt.js";
 import { withExamples } from "../options/shared.js";
 
 export function register(program: Command): void {

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { findBoard } from "../../toolchain/boards.js";
 import { say } from "../../system/terminal.js";
+import { findBoard } from "../../toolchain/boards.js";
 import { createProject } from "../../toolchain/scaffold/project.js";
 import { withExamples } from "../options/shared.js";
 

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
 import { MAX_MESSAGE } from "../../../src/transport/link/format.js";
-import { UsageError } from "../../system/errors.js";
+import { exchange } from "../../gateway/exchange.js";
 import { parseHex } from "../../input/hex.js";
-import { readSmallFile } from "../../system/read.js";
 import { currentKeys, findDevice } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
+import { UsageError } from "../../system/errors.js";
+import { readSmallFile } from "../../system/read.js";
 import { say } from "../../system/terminal.js";
 import { checkOnePort, routeFrom, withExchangeOptions, type ExchangeFlags } from "../options/exchange.js";
-import { exchange } from "../../gateway/exchange.js";
 import { keyringOption, parsedBy, withExamples } from "../options/shared.js";
 
 interface Flags extends ExchangeFlags {

@@ -1,12 +1,12 @@
 // The command line that `encrypt` and `decrypt` share.
 import { Option, type Command } from "commander";
-import { keyFrom, parsedBy, wholeNumber, withKeyOptions, type KeyFlags } from "./shared.js";
-import { parseHex } from "../../input/hex.js";
-import { table } from "../../system/terminal.js";
 import { FORMATS } from "../../crypt/formats.js";
+import { MODES } from "../../crypt/modes.js";
 import { crypt } from "../../crypt/run.js";
 import type { Flags } from "../../crypt/settings.js";
-import { MODES } from "../../crypt/modes.js";
+import { parseHex } from "../../input/hex.js";
+import { table } from "../../system/terminal.js";
+import { keyFrom, parsedBy, wholeNumber, withKeyOptions, type KeyFlags } from "./shared.js";
 
 const KEY_LENGTHS = [16, 24, 32];
 

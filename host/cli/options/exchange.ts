@@ -2,8 +2,8 @@
 import type { Command } from "commander";
 import type { Route } from "../../gateway/exchange.js";
 import { UsageError } from "../../system/errors.js";
-import { wholeNumber } from "./shared.js";
 import { portsFrom, withPortOptions, type PortFlags } from "./ports.js";
+import { wholeNumber } from "./shared.js";
 
 export interface ExchangeFlags extends PortFlags {
   timeout: number;

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { parsedBy, wholeNumber } from "./shared.js";
 import { UsageError } from "../../system/errors.js";
 import { parsePlace, type Line, type Place } from "../../toolchain/flash/place.js";
+import { parsedBy, wholeNumber } from "./shared.js";
 
 export interface LineFlags {
   port?: Place;

@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { UsageError } from "../../system/errors.js";
-import { say } from "../../system/terminal.js";
 import { blePort } from "../../ports/ble-uart.js";
 import type { Port } from "../../ports/connection.js";
 import { loadNoble } from "../../ports/noble.js";
 import { serialPort } from "../../ports/serial.js";
 import { tcpPort } from "../../ports/tcp.js";
+import { UsageError } from "../../system/errors.js";
+import { say } from "../../system/terminal.js";
 import { wholeNumber } from "./shared.js";
 
 export interface PortFlags {

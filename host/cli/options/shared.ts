@@ -1,10 +1,10 @@
 // Options that several commands share.
 import { Option, type Command } from "commander";
+import { parseAddress } from "../../input/address.js";
+import { parseKey } from "../../input/key-text.js";
+import { readKeyFile } from "../../keys/key-file.js";
 import { messageOf, UsageError } from "../../system/errors.js";
 import { homeFile } from "../../system/files.js";
-import { parseAddress } from "../../input/address.js";
-import { readKeyFile } from "../../keys/key-file.js";
-import { parseKey } from "../../input/key-text.js";
 
 /** Makes a parser's errors usage errors. Commander's own would quote the value, which may be a key. */
 export function parsedBy<T>(flag: string, parse: (text: string) => T): (text: string) => T {

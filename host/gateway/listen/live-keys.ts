@@ -1,6 +1,6 @@
 import { statSync, unwatchFile, watchFile } from "node:fs";
-import { messageOf } from "../../system/errors.js";
 import { readKeyring } from "../../keys/keyring.js";
+import { messageOf } from "../../system/errors.js";
 import { keyringKeys, type KeySource } from "../receiver/keys.js";
 
 /** A keyring's keys, read again whenever it changes, so that new and rotated keys need no restart. */

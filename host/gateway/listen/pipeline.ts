@@ -26,7 +26,7 @@ export interface Pipeline {
 }
 
 /** How many results are held while the output is away, and how many bytes of them. */
-export const MOST_HELD = 100_000;
+const MOST_HELD = 100_000;
 const MOST_HELD_BYTES = 64 * 2 ** 20;
 
 export function createPipeline(

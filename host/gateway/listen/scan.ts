@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { join } from "../../../src/transport/words.js";
 import { parseAddress } from "../../input/address.js";
-import { faultInName, holdsShare } from "../receiver/advert-format.js";
 import { scan, type Noble, type Peripheral } from "../../ports/noble.js";
+import { faultInName, holdsShare } from "../receiver/advert-format.js";
 
 export interface Scanner {
   /** `sender` is an address, or the system's own id for the board. */

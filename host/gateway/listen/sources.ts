@@ -1,14 +1,14 @@
 import type { ByteStream, Clock } from "../../../src/hal/interfaces.js";
 import type { HostLink } from "../../../src/transport/link/host.js";
-import { nodeClock } from "../../system/clock.js";
-import type { Scanner } from "./scan.js";
 import { reconnecting, type Port } from "../../ports/connection.js";
-import { advertOpener } from "../receiver/adverts.js";
-import { createGateway } from "../receiver/link.js";
-import type { KeySource } from "../receiver/keys.js";
 import { faultReason } from "../../results/result.js";
+import { nodeClock } from "../../system/clock.js";
+import { advertOpener } from "../receiver/adverts.js";
+import type { KeySource } from "../receiver/keys.js";
+import { createGateway } from "../receiver/link.js";
 import type { ReplayState } from "../state/replay.js";
 import type { Pipeline } from "./pipeline.js";
+import type { Scanner } from "./scan.js";
 
 /** What every source of packets feeds. */
 export interface Intake {

@@ -1,8 +1,8 @@
 // MQTT messages for Home Assistant. Topics are made of ids and our own names, never of a user's or a board's text.
 import type { Reading } from "../../../src/transport/bthome/decode.js";
 import { BUTTON_EVENTS, DIMMER_EVENTS } from "../../../src/transport/bthome/special.js";
-import type { Held } from "../state/file.js";
 import { readingLabel, senderOf, valueText } from "../../results/text.js";
+import type { Held } from "../state/file.js";
 
 export interface Message {
   topic: string;

@@ -1,11 +1,11 @@
 // The outputs of `listen` that go to stdout.
-import type { Sink } from "../listen/pipeline.js";
-import type { Result } from "../../results/result.js";
-import type { Held } from "../state/file.js";
 import { CSV_HEADER, csvRows } from "../../results/csv.js";
-import { say, table } from "../../system/terminal.js";
+import type { Result } from "../../results/result.js";
 import { contentText, printable, resultLine, resultText, senderOf } from "../../results/text.js";
+import { say, table } from "../../system/terminal.js";
 import { deliver } from "../../system/writer.js";
+import type { Sink } from "../listen/pipeline.js";
+import type { Held } from "../state/file.js";
 
 const WARNING_PAUSE = 60_000;
 const MOST_ROWS = 1000;

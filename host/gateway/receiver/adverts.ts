@@ -1,15 +1,15 @@
 import { ccmOpen } from "../../../src/aes/index.js";
 import { decodeObjects } from "../../../src/transport/bthome/decode.js";
 import { UUID_HIGH, UUID_LOW } from "../../../src/transport/bthome/format.js";
+import { toHex } from "../../../src/transport/hex.js";
 import { join, wordAt } from "../../../src/transport/words.js";
-import { messageOf } from "../../system/errors.js";
 import { ADDRESS_NEEDED } from "../../input/address.js";
+import { REASONS, type Result } from "../../results/result.js";
+import { messageOf } from "../../system/errors.js";
+import { freshness, type ReplayState } from "../state/replay.js";
 import { serviceDataIn, shareIn, splitServiceData, type Parts } from "./advert-format.js";
 import type { AdvertKey, KeySource } from "./keys.js";
-import { REASONS, type Result } from "../../results/result.js";
-import { toHex } from "../../../src/transport/hex.js";
 import { shareOpener } from "./shares.js";
-import { freshness, type ReplayState } from "../state/replay.js";
 
 /** Each further key tried is one more chance in 2^32 for a forgery, so the search for a hidden address is bounded. */
 const MOST_TRIALS = 64;

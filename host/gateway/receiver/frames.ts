@@ -4,11 +4,11 @@ import { identityIn, openFrame } from "../../../src/transport/link/channel.js";
 import { KIND_MASK, NOTICE } from "../../../src/transport/link/format.js";
 import { deframer } from "../../../src/transport/link/framing.js";
 import { wordAt } from "../../../src/transport/words.js";
-import { acceptedFrame, carriesMessage, refusedFrame } from "../../results/frame-results.js";
-import type { KeySource } from "./keys.js";
 import { linkStateId } from "../../keys/senders.js";
+import { acceptedFrame, carriesMessage, refusedFrame } from "../../results/frame-results.js";
 import type { Result } from "../../results/result.js";
 import { freshness, type ReplayState } from "../state/replay.js";
+import type { KeySource } from "./keys.js";
 
 function openMessage(frame: Uint8Array, keys: KeySource | undefined, state: ReplayState): Result {
   const identity = identityIn(frame);

@@ -1,8 +1,8 @@
 // Finds the key for a packet, in a keyring or from one key given by hand.
 import { fastAes, type Cipher } from "../../../src/aes/index.js";
 import type { LinkKeys } from "../../../src/transport/link/keys.js";
-import { bindKeyOf, currentKeys, rotated, type Device } from "../../keys/device.js";
 import { deriveKeys } from "../../keys/derive.js";
+import { bindKeyOf, currentKeys, rotated, type Device } from "../../keys/device.js";
 import { advertStateId } from "../../keys/senders.js";
 
 export interface AdvertKey {

@@ -1,10 +1,10 @@
 // The host's end of a live link, tied to keys and replay state.
 import { randomBytes } from "node:crypto";
 import type { HostLink } from "../../../src/transport/link/host.js";
-import type { KeySource } from "./keys.js";
 import { linkStateId } from "../../keys/senders.js";
 import { createResultLink, type ResultLinkOptions } from "../../results/link-results.js";
 import type { ReplayState } from "../state/replay.js";
+import type { KeySource } from "./keys.js";
 
 export interface GatewayOptions extends Pick<ResultLinkOptions, "stream" | "clock" | "hasRoom" | "onResult"> {
   keys: KeySource;

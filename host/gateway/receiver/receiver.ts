@@ -4,11 +4,11 @@ import { parseAddress, SCANNER_ID } from "../../input/address.js";
 import { parseHex } from "../../input/hex.js";
 import { parseKey } from "../../input/key-text.js";
 import type { Device } from "../../keys/device.js";
+import type { Result } from "../../results/result.js";
+import { memoryState, type ReplayState } from "../state/replay.js";
 import { advertOpener } from "./adverts.js";
 import { openBareFrame, openRecordedFrame } from "./frames.js";
 import { keyringKeys, singleKey, type KeySource } from "./keys.js";
-import type { Result } from "../../results/result.js";
-import { memoryState, type ReplayState } from "../state/replay.js";
 
 export interface ReceiverOptions {
   /** One key, as 16 bytes or as text: the bind key for adverts, or the device's secret for link frames. */
@@ -50,7 +50,7 @@ function checkOptions(options: ReceiverOptions): void {
   const { key, devices, state } = options;
   if ((key === undefined ? devices !== undefined : devices) && !Array.isArray(devices))
     throw new Error("devices is the list that readKeyring gives");
-  if (state !== undefined && typeof state?.commit !== "function") {
+  if (state !== undefined && state !== null && typeof state.commit !== "function") {
     throw new Error("state is what `await openState(path)` gives");
   }
   const misnamed = Object.keys(options).some((name) => !OPTIONS.includes(name) && MEANT_FOR_KEYS.test(name));
@@ -59,7 +59,7 @@ function checkOptions(options: ReceiverOptions): void {
   }
 }
 
-export function keySource({ key, devices, address }: ReceiverOptions): KeySource | undefined {
+function keySource({ key, devices, address }: ReceiverOptions): KeySource | undefined {
   if (key !== undefined && devices) throw new Error("give a key or devices, not both");
   const assumed = address === undefined ? undefined : parseAddress(address);
   if (devices) return keyringKeys(devices, assumed);

@@ -3,14 +3,14 @@ import { ccmOpen } from "../../../src/aes/index.js";
 import { decodeObjects } from "../../../src/transport/bthome/decode.js";
 import { SHARE_TAG, shareNonce, sharesNeeded } from "../../../src/transport/dispersal/format.js";
 import { createReassembler } from "../../../src/transport/dispersal/reassembly.js";
+import { toHex } from "../../../src/transport/hex.js";
 import { wordBytes } from "../../../src/transport/words.js";
-import { messageOf } from "../../system/errors.js";
 import { ADDRESS_NEEDED } from "../../input/address.js";
+import { REASONS, type Result } from "../../results/result.js";
+import { messageOf } from "../../system/errors.js";
+import { freshness, type ReplayState } from "../state/replay.js";
 import { splitShare, type Share } from "./advert-format.js";
 import type { AdvertKey, KeySource } from "./keys.js";
-import { REASONS, type Result } from "../../results/result.js";
-import { toHex } from "../../../src/transport/hex.js";
-import { freshness, type ReplayState } from "../state/replay.js";
 
 /** Where the address is hidden, how many devices whose addresses end alike are tried. Each multiplies the work. */
 const MOST_CANDIDATES = 4;

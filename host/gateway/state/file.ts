@@ -2,12 +2,12 @@
 // counters, so a crash cannot part the two. A commit is one appended line, and a rewrite holds only what was committed
 // before, so a commit that fails at any step leaves the file, and this process, with the state that they had.
 import { closeSync, fdatasyncSync, fstatSync, ftruncateSync, openSync, writeFileSync } from "node:fs";
+import type { Seen } from "../../keys/senders.js";
 import { FileError, fileError } from "../../system/file-error.js";
 import { checkPath, writeAtomically } from "../../system/files.js";
 import { lock, type Lock } from "../../system/lock.js";
 import { batchAt, changeLine, isSeen, readChanges, recordOf, snapshotLines, type Held } from "./format.js";
 import type { ReplayState } from "./replay.js";
-import type { Seen } from "../../keys/senders.js";
 
 export type { Held };
 

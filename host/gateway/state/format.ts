@@ -2,10 +2,10 @@
 // in pieces, so however large it has grown, it opens.
 import { constants } from "node:buffer";
 import { existsSync } from "node:fs";
+import type { Seen } from "../../keys/senders.js";
+import type { Result } from "../../results/result.js";
 import { damaged, parseVersioned } from "../../system/files.js";
 import { encodingOf, readPieces } from "../../system/read.js";
-import type { Result } from "../../results/result.js";
-import type { Seen } from "../../keys/senders.js";
 
 const FORMAT = "sensorseal-state";
 

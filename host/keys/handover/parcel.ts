@@ -1,7 +1,7 @@
 // What is handed over: devices, and the last counters heard from them.
 import { bindKeyOf, deviceProblem, rotated, UNKNOWN_BOARD, type Device } from "../device.js";
-import { advertStateId, linkStateId } from "../senders.js";
 import type { Seen } from "../senders.js";
+import { advertStateId, linkStateId } from "../senders.js";
 
 export interface Parcel {
   devices: Device[];

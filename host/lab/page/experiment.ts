@@ -5,10 +5,10 @@ import { SHARE_HEADER, SHARE_VERSION_1 } from "../../../src/transport/dispersal/
 import { stuff } from "../../../src/transport/link/framing.js";
 import { QUEUE_LIMIT } from "../../../src/transport/link/outbox.js";
 import { parseHex } from "../../input/hex.js";
+import type { Packet } from "../../results/page-messages.js";
 import type { Result } from "../../results/result.js";
 import { receiveFrom } from "../receive.js";
 import { faultsFor, type Session } from "../session.js";
-import type { Packet } from "../../results/page-messages.js";
 
 export interface Experiment {
   takesCommands: boolean;

@@ -2,8 +2,8 @@
 import type { SimulatedBoard } from "../../../sim/board.js";
 import type { ScriptBoard } from "../../../sim/script-board.js";
 import type { Firmware } from "../../../src/hal/profile.js";
-import { compileAvr, type AvrOptions } from "../../toolchain/avr/compile.js";
 import type { Gauge } from "../../results/page-messages.js";
+import { compileAvr, type AvrOptions } from "../../toolchain/avr/compile.js";
 
 export interface Gauges {
   read(): Gauge[];

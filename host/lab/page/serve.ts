@@ -1,10 +1,10 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Firmware } from "../../../src/hal/profile.js";
-import type { AvrOptions } from "../../toolchain/avr/compile.js";
-import { print, say } from "../../system/terminal.js";
 import { packageRoot } from "../../system/package.js";
 import { interrupted } from "../../system/signals.js";
+import { print, say } from "../../system/terminal.js";
+import type { AvrOptions } from "../../toolchain/avr/compile.js";
 import type { Session } from "../session.js";
 import { createGauges } from "./gauges.js";
 import { createPageServer, listenOnLoopback } from "./server.js";

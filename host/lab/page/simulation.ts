@@ -1,10 +1,10 @@
 // Runs an experiment in step with real time, and keeps pages up to date with it.
 import type { Firmware } from "../../../src/hal/profile.js";
 import { parseHex } from "../../input/hex.js";
+import { countIn, type Action, type Outcome, type Packet, type Update } from "../../results/page-messages.js";
 import { runLive, SPEED, type Session } from "../session.js";
 import { createExperiment } from "./experiment.js";
 import type { Gauges } from "./gauges.js";
-import { countIn, type Action, type Outcome, type Packet, type Update } from "../../results/page-messages.js";
 
 export interface Simulation {
   /** Gives the listener an update now and as things change. The result ends that. */

@@ -2,9 +2,9 @@ import { resolve } from "node:path";
 import { createTables, inverseOf } from "../../../src/aes/tables.js";
 import type { BoardProfile, Firmware } from "../../../src/hal/profile.js";
 import { join } from "../../../src/transport/words.js";
+import { ownModule } from "../../system/package.js";
 import { compileAvr } from "../avr/compile.js";
 import { findBoard } from "../boards.js";
-import { ownModule } from "../../system/package.js";
 import { chooseTarget, chooseTransport, type Choices } from "./choose.js";
 import { withNotes } from "./notes.js";
 import { checkRoom } from "./room.js";
@@ -44,6 +44,9 @@ async function buildAvr(board: BoardProfile, options: BuildOptions): Promise<Fir
  * @example const firmware = await buildFirmware({ app: "sensor.ts", board: "PUCKJS" });
  */
 export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
+  for (const name of ["board", "app", "transport", "backend", "tables"] as const) {
+    if (options[name]?.trim() === "") throw new Error(`${name} is empty; give it a value, or leave it out`);
+  }
   const board = findBoard(options.board);
   if (board.runtime === "avr") return buildAvr(board, options);
   const target = chooseTarget(board, options);

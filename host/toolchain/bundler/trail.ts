@@ -1,5 +1,5 @@
 // The source maps of the passes that a bundle goes through, so that any offset in it leads back to the user's line.
-import { decodedMappings, traceSegment, TraceMap, type SourceMapInput } from "@jridgewell/trace-mapping";
+import { decodedMappings, TraceMap, traceSegment, type SourceMapInput } from "@jridgewell/trace-mapping";
 import type MagicString from "magic-string";
 import type { Firmware } from "../../../src/hal/profile.js";
 import { isOwnModule } from "../../system/package.js";

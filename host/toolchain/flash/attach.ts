@@ -1,6 +1,6 @@
 import type { Backend, BoardProfile, Firmware } from "../../../src/hal/profile.js";
-import { UsageError } from "../../system/errors.js";
 import { serialPort } from "../../ports/serial.js";
+import { UsageError } from "../../system/errors.js";
 import { firmwareProblem, runtimeProblem } from "./abilities.js";
 import type { AttachedBoard, Identity } from "./attached.js";
 import { espruinoTerminal } from "./espruino-cli.js";

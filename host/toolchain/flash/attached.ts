@@ -1,8 +1,8 @@
 // What flashing and the self-test need of a board, whichever runtime it has.
 import type { BoardProfile, Firmware } from "../../../src/hal/profile.js";
 import { counterName } from "../../../src/transport/counter.js";
-import { findBoard } from "../boards.js";
 import { parseAddress } from "../../input/address.js";
+import { findBoard } from "../boards.js";
 import { garbled, oneLine, runSteps, type Step, type Terminal } from "./console.js";
 
 /** In a list of names, this stands for every counter file: their names differ in the first four characters. */

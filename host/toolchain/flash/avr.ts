@@ -2,11 +2,11 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Firmware } from "../../../src/hal/profile.js";
-import { compileAvrProvisioner } from "../avr/compile.js";
-import { toIntelHex } from "../avr/intel-hex.js";
-import { writeAtomically } from "../../system/files.js";
 import { currentKeys, findDevice, rotated, UNKNOWN_BOARD } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
+import { writeAtomically } from "../../system/files.js";
+import { compileAvrProvisioner } from "../avr/compile.js";
+import { toIntelHex } from "../avr/intel-hex.js";
 import { provision } from "../provision.js";
 import { withDeviceLock } from "./device-lock.js";
 import { newKeyAdvice, withNewIdentity } from "./plan.js";

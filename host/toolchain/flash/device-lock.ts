@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { target } from "../../system/files.js";
 import { findDevice } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
+import { target } from "../../system/files.js";
 import { lock } from "../../system/lock.js";
 
 /**

@@ -1,9 +1,9 @@
 // Puts a program, keys and a counter on a board, by the rules in custody.ts, and starts the program once it is proved.
 import type { Firmware } from "../../../src/hal/profile.js";
-import { TABLES_FILE } from "../bundler/firmware.js";
-import { roomOn } from "../bundler/room.js";
 import { currentKeys, findDevice, rotated } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
+import { TABLES_FILE } from "../bundler/firmware.js";
+import { roomOn } from "../bundler/room.js";
 import { keyFiles } from "../provision.js";
 import {
   createSteps,

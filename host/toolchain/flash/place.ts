@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
-import { UsageError } from "../../system/errors.js";
 import { parseAddress, SCANNER_ID } from "../../input/address.js";
+import { UsageError } from "../../system/errors.js";
 
 /** Where a board's console is, spelled as the makers' tools want it. */
 export interface Place {

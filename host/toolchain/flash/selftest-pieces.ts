@@ -1,8 +1,8 @@
 // Cuts the conformance suite into scripts, each small enough for a Puck.js's RAM.
 import { runInNewContext } from "node:vm";
+import { ownModule } from "../../system/package.js";
 import { bundle } from "../bundler/bundle.js";
 import { from, targetModules, type Target } from "../bundler/target.js";
-import { ownModule } from "../../system/package.js";
 
 /** The part of a conformance vector that decides where it runs. */
 interface Vector {

@@ -2,8 +2,8 @@
 import { isUtf8 } from "node:buffer";
 import type { Firmware } from "../../../src/hal/profile.js";
 import type { Device } from "../../keys/device.js";
+import { explained, type Result } from "../../results/result.js";
 import { contentText, printable } from "../../results/text.js";
-import { faultReason, type Result } from "../../results/result.js";
 import { WATCH_FILE, type AttachedBoard, type Files, type Staged } from "./attached.js";
 import { garbled, oneLine, runSteps, Unanswered } from "./console.js";
 import type { Custody } from "./custody.js";
@@ -44,14 +44,11 @@ function bytesIn(base64: unknown): Buffer {
 function errorText({ error, stack }: Report, staged: Staged, { firmware, device }: Trial): string {
   const bytes = bytesIn(error);
   const text = showsKey(bytes, device) ? `an error ${WITHHELD}` : bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
-  // On a board, the library's own errors are bare codes.
-  const code = /^Error: ([a-z-]+(\+\d+)?)$/.exec(text)?.[1];
-  const meaning = code && faultReason(code).split('": ')[1];
   const places = staged
     .offsetsIn(bytesIn(stack).toString("latin1"))
     .flatMap((offset) => firmware.places_?.findLast(([start]) => start <= offset)?.[1] || []);
   const lines = [...new Set(places)].slice(0, MOST_PLACES).map((place) => `    at ${place}`);
-  return [meaning ? `${text} (${meaning})` : text, ...lines].map(printable).join("\n");
+  return [explained(text), ...lines].map(printable).join("\n");
 }
 
 function contentOf(packets: Buffer[], { createReceiver, device }: Trial): string | undefined {

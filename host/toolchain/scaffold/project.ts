@@ -3,8 +3,8 @@ import { existsSync, lstatSync, mkdirSync, readFileSync, statSync } from "node:f
 import { basename, join, resolve } from "node:path";
 import type { BoardProfile } from "../../../src/hal/profile.js";
 import { writeWhole } from "../../system/files.js";
-import { readTextFile } from "../../system/read.js";
 import { packageRoot } from "../../system/package.js";
+import { readTextFile } from "../../system/read.js";
 import { json, scripts, sourceFiles } from "./templates.js";
 
 type Table = Record<string, string>;

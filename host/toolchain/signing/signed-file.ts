@@ -2,10 +2,10 @@
 import { createPublicKey, type KeyObject } from "node:crypto";
 import { statSync } from "node:fs";
 import type { Firmware } from "../../../src/hal/profile.js";
+import { decodeText, readSmallFile } from "../../system/read.js";
 import { findBoard } from "../boards.js";
 import { withNotes } from "../bundler/notes.js";
 import { checkRoom } from "../bundler/room.js";
-import { decodeText, readSmallFile } from "../../system/read.js";
 import { algorithmsFor, signBytes, verifyBytes, type Algorithm } from "./algorithms.js";
 import { forcesConsole } from "./console-lock.js";
 import { fingerprint, publicBytes } from "./signer-keys.js";

@@ -1,7 +1,7 @@
 import { createHash, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
-import { messageOf } from "../../system/errors.js";
 import { parseHex } from "../../input/hex.js";
 import { readPemText, readPrivatePem, readPublicPem } from "../../keys/pem.js";
+import { messageOf } from "../../system/errors.js";
 import { algorithmsFor } from "./algorithms.js";
 
 export const SIGNER_TYPES = {

@@ -6,7 +6,7 @@ import { joinShares } from "./join.js";
 export const MOST_BAD = 3;
 
 /** Unfinished messages for each sender, and senders that have any. The one heard from longest ago gives way. */
-export const MOST_MESSAGES = 8;
+const MOST_MESSAGES = 8;
 export const MOST_SENDERS = 4096;
 
 /** One share, and the message that it claims to be part of. */

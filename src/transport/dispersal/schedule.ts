@@ -2,10 +2,10 @@
 import { fail } from "../../base/fail.js";
 
 /** Milliseconds. The radio repeats once a second and adds up to 10 ms at random, so this holds at least one repeat. */
-export const DWELL = 1100;
+const DWELL = 1100;
 
 /** One message on air, and three behind it. */
-export const MOST_QUEUED = 4;
+const MOST_QUEUED = 4;
 
 /** The adverts of one message. Each is made when its turn comes, which spreads the work and saves RAM. */
 export interface Burst {

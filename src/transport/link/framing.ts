@@ -1,6 +1,6 @@
 // Byte stuffing in the manner of RFC 1662.
-import { checkSequence, fcs, GOOD_FCS } from "../fcs.js";
 import { view } from "../../base/bytes.js";
+import { checkSequence, fcs, GOOD_FCS } from "../fcs.js";
 import { part } from "../words.js";
 import { HEADER, MAX_MESSAGE, TAG } from "./format.js";
 

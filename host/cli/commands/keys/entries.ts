@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { UsageError } from "../../../system/errors.js";
+import { toHex } from "../../../../src/transport/hex.js";
 import { bindKeyOf, findDevice, type Device } from "../../../keys/device.js";
 import { readKeyring, updateKeyring } from "../../../keys/keyring.js";
-import { print, say, table } from "../../../system/terminal.js";
-import { printable } from "../../../results/text.js";
 import { deviceText } from "../../../results/result.js";
-import { toHex } from "../../../../src/transport/hex.js";
+import { printable } from "../../../results/text.js";
+import { UsageError } from "../../../system/errors.js";
+import { print, say, table } from "../../../system/terminal.js";
 import {
   addressOption,
   keyFrom,

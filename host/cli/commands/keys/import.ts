@@ -1,14 +1,14 @@
 import type { Command } from "commander";
-import { UsageError } from "../../../system/errors.js";
+import { importParcel, type Destination } from "../../../gateway/state/import.js";
 import { chooseDevices } from "../../../keys/handover/choose.js";
 import { checkCode, checkRsaKey } from "../../../keys/handover/envelope.js";
-import { importParcel, type Destination } from "../../../gateway/state/import.js";
 import { parcelOf, type Parcel } from "../../../keys/handover/parcel.js";
 import { openParcel, readImport } from "../../../keys/handover/read.js";
 import { readPrivatePem } from "../../../keys/pem.js";
-import { counted, say } from "../../../system/terminal.js";
 import { printable } from "../../../results/text.js";
+import { UsageError } from "../../../system/errors.js";
 import { readPassphrase } from "../../../system/passphrase.js";
+import { counted, say } from "../../../system/terminal.js";
 import { keyringOption, parsedBy, stateOption, withExamples } from "../../options/shared.js";
 
 interface Flags extends Destination {

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { rotateSecret } from "../../../toolchain/flash/rotation.js";
+import { exchange } from "../../../gateway/exchange.js";
 import { currentKeys, rotated, type Device } from "../../../keys/device.js";
 import { say } from "../../../system/terminal.js";
+import { rotateSecret } from "../../../toolchain/flash/rotation.js";
 import { checkOnePort, portCount, routeFrom, withExchangeOptions, type ExchangeFlags } from "../../options/exchange.js";
-import { exchange } from "../../../gateway/exchange.js";
 import { keyringOption, withExamples } from "../../options/shared.js";
 
 interface Flags extends ExchangeFlags {

@@ -14,7 +14,6 @@ test.for([
   [{ key: K, address: "" }, "6 bytes"],
   [{ address: "" }, "6 bytes"],
   [{ key: K, state: "" }, "openState"],
-  [{ key: K, state: null }, "openState"],
   [{ key: K, state: Promise.resolve() }, "await"],
   ["", "an object"],
   [null, "an object"],
@@ -43,3 +42,6 @@ test("a list of numbers is a key only if each is a byte", () => {
   expect(createReceiver({ key: [...bytes(K)], address: M }).receive(S).status).toBe("ok");
   expect(() => createReceiver({ key: [...bytes(K)].with(3, 256) })).toThrow(/^bytes/);
 });
+
+test("a state of null is no state, as in the first release", () =>
+  expect(createReceiver({ state: null }).receive("400164").status).toBe("ok"));
