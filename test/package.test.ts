@@ -6,6 +6,7 @@ import { promisify } from "node:util";
 import { expect } from "vitest";
 import { packageRoot } from "../host/system/package.js";
 import { CLIMATE_APP } from "./support/firmware.js";
+import { need, SLOW, testWith } from "./support/needs.js";
 import { scratch } from "./support/scratch.js";
 
 const TYPED = `
@@ -16,7 +17,6 @@ import { systemClock, type Clock } from "sensorseal/hal";
 import { createReceiver, type Result } from "sensorseal/host";
 import { createClock } from "sensorseal/sim";
 import { bthome } from "sensorseal/transport";
-import { need, SLOW, testWith } from "./support/needs.js";
 const cipher: Cipher = aes(new Uint8Array(16));
 const clocks: Clock[] = [systemClock, createClock()];
 const result: Result = createReceiver().receive(Uint8Array.of(0x40, ...bthome.battery(7)));
