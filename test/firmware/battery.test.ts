@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { beaconBoard, buildApp } from "../support/firmware.js";
 import { openAdvert } from "../support/oracle.js";
+import { firstOrAll } from "../support/needs.js";
 
 const APP = `import { bthome, startBeacon } from "sensorseal/firmware";
 import { batteryLevel } from "sensorseal/hal";
-import { firstOrAll } from "../support/needs.js";
 startBeacon({ seconds: 1, read: () => [bthome.battery(batteryLevel())] });`;
 
 // Espruino's scales: 2.2 to 2.8 V for a coin cell and, on a Bangle.js 2, 10% at 3.7 V and 80% at 3.95 V.

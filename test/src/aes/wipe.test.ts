@@ -3,12 +3,11 @@ import { resultIn, runScript } from "../../../sim/engines.js";
 import * as lib from "../../../src/aes/index.js";
 import { bundle } from "../../../host/toolchain/bundler/bundle.js";
 import { buildModule } from "../../../host/toolchain/bundler/modules.js";
-import { ENGINES } from "../../support/modules.js";
 import { hex } from "../../support/bytes.js";
 import { nodeMode } from "../../support/oracle.js";
 import { scratch } from "../../support/scratch.js";
 import { testWith } from "../../support/needs.js";
-import { real } from "../../support/engines.js";
+import { ENGINES, real } from "../../support/engines.js";
 
 const zeros = (length) => new Uint8Array(length);
 
