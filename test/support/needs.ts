@@ -31,7 +31,11 @@ function given(declare, needs) {
     (name, ...rest) =>
       skipped(`${name} [${reason}]`, ...rest);
   return Object.assign(named(declare.skip), {
-    for: (cases) => named(declare.skip.for(cases)),
+    // Vitest's `describe.skip.for` skips nothing.
+    for:
+      (cases) =>
+      (...rest) =>
+        describe.skip(`[${reason}]`, () => void declare.for(cases)(...rest)),
     each: (cases) => named(declare.skip.each(cases)),
   });
 }
