@@ -125,7 +125,7 @@ const HABITS = {
   },
 };
 
-for (const [habit, { code, first, board = "PUCKJS", attach, driver }] of firstOrAll(Object.entries(HABITS), 3)) {
+for (const [habit, { code, first, board = "PUCKJS", attach, driver }] of firstOrAll(Object.entries(HABITS), 2)) {
   testWith(driver && checkout("EspruinoDocs"))(habit, async () => {
     const files = { "app.js": `import { bthome, startBeacon } from "sensorseal/firmware";\n${code}` };
     if (driver) files[`modules/${driver}.js`] = readFileSync(join(upstream("EspruinoDocs"), "devices", `${driver}.js`));

@@ -16,7 +16,7 @@ const VECTORS = conformance({}).skipped;
 const passed = ({ groups }) => groups.reduce((sum, group) => sum + group.passed, 0);
 const failed = ({ groups }) => groups.flatMap((group) => group.failed);
 
-testWith(SLOW)("every vector passes on a simulated Kaluma board, in lines that its REPL takes", async () => {
+test("every vector passes on a simulated Kaluma board, in lines that its REPL takes", async () => {
   const board = attachSimulated(blankBoard("KALUMA_PICO"));
   const pieces = await selftestPieces(chooseTarget(findBoard("KALUMA_PICO"), {}));
   const report = await runSelftest(board, await survey(board, []), pieces, () => {});
@@ -24,7 +24,7 @@ testWith(SLOW)("every vector passes on a simulated Kaluma board, in lines that i
   expect(report.groups[0]).toMatchObject({ functions: "ccmSeal, ccmOpen", backend: "fast" });
 });
 
-test("a board whose AES is wrong fails, by the vectors' names", async () => {
+testWith(SLOW)("a board whose AES is wrong fails, by the vectors' names", async () => {
   const { port, board } = await simulatedBench("PUCKJS", { globals: { AES: { encrypt: (block) => block } } });
   const { code, stdout } = await cli(["selftest", "--port", port, "--backend", "builtin"]);
   expect([code, stdout]).toEqual([
