@@ -57,7 +57,7 @@ export function addGlobals(context: Context, storage: Storage): void {
 
   const present = Object.getOwnPropertyNames(realm.globalThis);
   for (const name of present)
-    if (!names.global.includes(name) && !KEYWORDS.includes(name)) delete realm.globalThis[name];
+    if (!names.global.includes(name) && !KEYWORDS.includes(name)) Reflect.deleteProperty(realm.globalThis, name);
   for (const name of names.global) {
     if (!Object.hasOwn(model, name) && present.includes(name)) continue;
     const value = (globals[name] = Object.hasOwn(model, name) ? model[name] : unmodelled(name));

@@ -88,7 +88,9 @@ export async function runSteps(terminal: Terminal, steps: Step[], reset = false,
   const start = randomInt(1e8, 9e8);
   const end = new RegExp(`@${start}=(-?\\d+),(\\d+);`);
   const lines = linesOf(steps, start, task);
-  const transcript = withoutFlowControl(await terminal.type(lines, end, reset, new RegExp(`@${start} `)));
+  // A task may leave Espruino no memory to say that it has ended. Its own complaint needs none.
+  const last = task ? new RegExp(`${end.source}|OUT OF MEMORY`) : end;
+  const transcript = withoutFlowControl(await terminal.type(lines, last, reset, new RegExp(`@${start} `)));
   const [, done, said] = end.exec(transcript) ?? [];
   const cause = causeIn(transcript);
   const answers = [...transcript.matchAll(new RegExp(`@${start} (.*) ;`, "g"))].flatMap(([, json]) => parsed(json));
