@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { keyringText, PORCH, PUBLIC } from "../keys/handover/support.js";
 import { bytes, K, M, S } from "../../support/bytes.js";
 import { LIMITS, shell } from "../../support/limits.js";
@@ -72,14 +72,15 @@ describeWith(LIMITS)("a full disk", () => {
     rig.host.close();
     let acknowledged = false;
     rig.board.send(bytes("c0ffee"), () => (acknowledged = true));
+    // The board only answers: a retry written to a process that has ended would cost the acknowledgement on its way.
     const server = createServer((socket) => {
-      const pump = () => {
+      rig.up.length = 0;
+      socket.on("error", () => undefined);
+      socket.on("data", (wire) => {
+        rig.toBoard(wire);
         rig.clock.advance(300);
-        for (const wire of rig.up.splice(0)) socket.write(wire);
-      };
-      const timer = setInterval(pump, 50);
-      socket.on("data", (wire) => (rig.toBoard(wire), pump())).on("error", () => undefined);
-      socket.on("close", () => clearInterval(timer));
+        for (const answer of rig.up.splice(0)) socket.write(answer);
+      });
     });
     await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
     onTestFinished(() => void server.close());
@@ -88,7 +89,8 @@ describeWith(LIMITS)("a full disk", () => {
     const listen = `$S listen --tcp 127.0.0.1:${server.address().port} --key ${K} ${format}`;
 
     const first = await shell(`prlimit --fsize=${earlier.length + room} ${listen} --count 1 >> log`, folder);
-    expect([first.code, acknowledged]).toEqual([1, true]);
+    expect(first.code).toBe(1);
+    await vi.waitUntil(() => acknowledged, { timeout: 10_000 });
     const second = await shell(
       `${listen} >> log & until grep -q 'c0ffee' log; do sleep 0.1; done; kill $!; wait`,
       folder,
