@@ -124,3 +124,14 @@ inEspruino("the guide's BME280 app goes from init to adverts from real Espruino"
     { battery: 100, temperature: 25.08, pressure: 1006.53, humidity: expect.closeTo(50, 1) },
   ]);
 });
+
+testWith(checkout("EspruinoDocs"))("the guide's way with a callback reads a simulated DS18B20", async () => {
+  const guide = readFileSync(join(packageRoot, "docs/own-sensor.md"), "utf8");
+  const app = `import { bthome, startBeacon } from "sensorseal/firmware";
+    const sensor = require("DS18B20").connect(new OneWire(D2));
+    startBeacon({ ${/```ts callback\n([^]*?)```/.exec(guide)[1]} });`;
+  const cwd = scratch({ "app.ts": app });
+  await cli(["add", "DS18B20", "--from", upstream("EspruinoDocs")], { cwd });
+  const { lines } = await cli(["sim", "app.ts", "--attach", "ds18b20", "--count", "1", "--json"], { cwd });
+  expect(lines[0].readings).toMatchObject([{ name: "temperature", value: expect.closeTo(21.5, -0.3) }]);
+});
