@@ -48,6 +48,7 @@ export function reportUncaught(error: unknown): void {
  */
 export function startLink(options: LinkOptions): Link {
   function start(): void {
+    // Only a link that has started has counts. A flag would cost variables.
     if (link.stats.full >= 0) return;
     checkKnownAnswer(ccmSeal(aes(new Uint8Array(16)), new Uint8Array(13), new Uint8Array(1), 4));
     Object.assign(

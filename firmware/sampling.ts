@@ -16,7 +16,10 @@ export interface Sampling {
 /** Milliseconds between tries to start, and between reports that may have gone unheard. */
 export const AGAIN = 10_000;
 
-/** Calls `start` until it gives something, and from then on hands each reading to `send`. Nothing is thrown. */
+/**
+ * Hands each reading to `send`. `start` comes before each, and must do nothing once it has succeeded; while it throws,
+ * it is tried again and nothing is read. Errors go to `report`.
+ */
 export function sample(
   options: Sampling,
   start: () => unknown,

@@ -1,8 +1,6 @@
 import { Command, CommanderError } from "commander";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { messageOf, UsageError } from "../system/errors.js";
-import { packageRoot } from "../system/package.js";
+import { ownManifest } from "../system/package.js";
 import { say } from "../system/terminal.js";
 import { guardOutput } from "../system/writer.js";
 import { refuseEmptyValues } from "./empty-values.js";
@@ -31,7 +29,7 @@ function withoutKeys(message: string): string {
 
 /** Runs the command line and gives its exit code: 0 for success, 1 for a failure, 2 for wrong usage. */
 export async function main(words: string[]): Promise<number> {
-  const { version, description } = JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8"));
+  const { version, description } = ownManifest();
   const program = new Command("sensorseal")
     .description(description)
     .version(version)

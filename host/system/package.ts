@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { dirname, extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -7,6 +7,13 @@ const codeRoot = join(dirname(here), "..", "..");
 
 /** The folder that holds package.json, whether this code runs from source or from dist/lib. */
 export const packageRoot: string = existsSync(join(codeRoot, "package.json")) ? codeRoot : join(codeRoot, "..", "..");
+
+type Versions = Record<"dependencies" | "devDependencies" | "peerDependencies", Record<string, string>>;
+
+/** Our own package.json. */
+export function ownManifest(): Versions & { version: string; description: string } {
+  return JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8"));
+}
 
 /** The file of one of our own modules, such as "firmware/index", in the form that is running: source or compiled. */
 export function ownModule(path: string): string {

@@ -104,7 +104,7 @@ export function radioAddress(): Uint8Array {
 }
 
 /** Repeats this whole advert, of at most 31 bytes, until the next call, and accepts no connection. */
-export function advertise(advert: Uint8Array | number[]): void {
+export function advertise(advert: Uint8Array): void {
   // Both flags: unscannable alone selects directed advertising.
   NRF.setAdvertising(advert, { interval: 1000, connectable: false, scannable: false });
 }

@@ -3,7 +3,7 @@ import { createReceiver } from "../../gateway/receiver/receiver.js";
 import { flash, type FlashRequest } from "../../toolchain/flash/flash.js";
 import { withBuildOptions } from "../options/build.js";
 import { lineFrom, withLineOptions, type LineFlags } from "../options/line.js";
-import { keyringOption, wholeNumber, withExamples } from "../options/shared.js";
+import { collect, keyringOption, wholeNumber, withExamples } from "../options/shared.js";
 
 /** Time for a second reading at the default pace, in case the first is skipped. */
 const TRIAL_SECONDS = 65;
@@ -18,10 +18,7 @@ export function register(program: Command): void {
     .option("--board <name>", "needed for Kaluma, AVR and --dry-run; otherwise a check on what is attached")
     .option("--new-key", "replace a key that has been used: for a second board, or one that has lost its counter")
     .option("--overwrite", "take a board that holds another device's key")
-    .option("--trust <file>", "take only firmware signed with this public key; may be repeated", (file, earlier) => [
-      ...((earlier as string[] | undefined) ?? []),
-      file,
-    ])
+    .option("--trust <file>", "take only firmware signed with this public key; may be repeated", collect)
     .option("--no-trial", "lock the board without first running the app through a reading")
     .option(
       "--trial-seconds <seconds>",

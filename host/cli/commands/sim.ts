@@ -4,6 +4,7 @@ import { UsageError } from "../../system/errors.js";
 import { withBuildOptions } from "../options/build.js";
 import {
   addressOption,
+  collect,
   keyFrom,
   parsedBy,
   wholeNumber,
@@ -37,7 +38,7 @@ export function register(program: Command): void {
     .option(
       "--attach <part>",
       "put bme280, sht3x, ds18b20 or a model's .js file on the bus; repeat it for more",
-      (part: string, earlier: string[] = []) => [...earlier, part],
+      collect,
     )
     .addOption(new Option("--watch", "run again whenever one of the app's files changes").conflicts(["demo", "ui"]))
     .option("--json", "one JSON line for each packet")

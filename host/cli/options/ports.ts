@@ -6,17 +6,13 @@ import { serialPort } from "../../ports/serial.js";
 import { tcpPort } from "../../ports/tcp.js";
 import { UsageError } from "../../system/errors.js";
 import { say } from "../../system/terminal.js";
-import { wholeNumber } from "./shared.js";
+import { collect, wholeNumber } from "./shared.js";
 
 export interface PortFlags {
   serial?: string[];
   baud: number;
   tcp?: string[];
   ble?: string[];
-}
-
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
 }
 
 /** Adds the ways of reaching a board's link. */

@@ -17,6 +17,11 @@ export function parsedBy<T>(flag: string, parse: (text: string) => T): (text: st
   };
 }
 
+/** The parser of a flag that may be repeated. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
 export function wholeNumber(flag: string, least: number, most = 2 ** 32 - 1): (text: string) => number {
   return parsedBy(flag, (text) => {
     if (!/^\d+$/.test(text) || +text < least || +text > most)

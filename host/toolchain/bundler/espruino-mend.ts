@@ -11,7 +11,7 @@ function statementsOf(scope: AnyNode): AnyNode[] {
   return (body as Program).body.filter((statement) => !("directive" in statement));
 }
 
-function isFunction(node: AnyNode): boolean {
+function isFunctionDeclaration(node: AnyNode): boolean {
   return node.type === "FunctionDeclaration";
 }
 
@@ -59,7 +59,7 @@ function earlyVariables(program: Program): Map<AnyNode, Set<string>> {
     const declared = Math.min(...own.filter(({ reach }) => path.includes(reach)).map(({ start }) => start));
     // A declared function exists from the start, so any call may reach it. Other code runs no sooner than it stands.
     const inner = path.slice(path.indexOf(owner) + 1).find(isScope);
-    const soonest = inner && isFunction(inner) ? (firstCalls.get(owner) ?? owner.end) : node.start;
+    const soonest = inner && isFunctionDeclaration(inner) ? (firstCalls.get(owner) ?? owner.end) : node.start;
     if (soonest < declared && (declared > first || isAssigned(path)))
       early.set(owner, (early.get(owner) ?? new Set<string>()).add(name));
   });
@@ -72,8 +72,8 @@ function hoistFunctions(program: Program, edits: MagicString): void {
   full(program, (node) => {
     if (!isScope(node as AnyNode) || node.start <= lastMended) return;
     const statements = statementsOf(node as AnyNode);
-    const firstCode = statements.findIndex((statement) => !isFunction(statement));
-    for (const { start, end } of firstCode < 0 ? [] : statements.slice(firstCode).filter(isFunction)) {
+    const firstCode = statements.findIndex((statement) => !isFunctionDeclaration(statement));
+    for (const { start, end } of firstCode < 0 ? [] : statements.slice(firstCode).filter(isFunctionDeclaration)) {
       edits.move(start, end, statements[firstCode].start);
       lastMended = node.start;
     }
@@ -100,7 +100,7 @@ function mendLeakingCall(node: AnyNode, code: string, edits: MagicString): void 
 /** Declares these names at the top, and with them those of any late bare `var`, which may even follow a `return`. */
 function hoistVariables(scope: AnyNode, names: Set<string>, edits: MagicString): void {
   const statements = statementsOf(scope);
-  const firstCode = statements.findIndex((statement) => !isFunction(statement));
+  const firstCode = statements.findIndex((statement) => !isFunctionDeclaration(statement));
   for (const statement of statements.slice(firstCode + 1)) {
     if (statement.type !== "VariableDeclaration" || statement.declarations.some(({ init }) => init)) continue;
     for (const { id } of statement.declarations) names.add((id as Identifier).name);

@@ -10,7 +10,7 @@ import type { BuildOptions } from "./firmware.js";
 import { joinModules, type Graph } from "./graph.js";
 import { placeName } from "./place.js";
 import { from, measuresBattery, prologue, targetModules, type Target } from "./target.js";
-import { applyEdits, originOf, placeOf, placesOf } from "./trail.js";
+import { applyEdits, locator, placeOf, placesOf } from "./trail.js";
 
 export interface Program {
   code: string;
@@ -39,7 +39,8 @@ function guarded(graph: Graph): Graph {
 /** Where the user's code first calls a function of this name. */
 function placeOfCall({ code, trail }: Graph, name: string): string | undefined {
   const calls = [...code.matchAll(new RegExp(`\\b${name}\\b`, "g"))];
-  return calls.map(({ index }) => placeOf(originOf(trail, code, index))).find(Boolean);
+  const locate = locator(trail, code);
+  return calls.map(({ index }) => placeOf(locate(index))).find(Boolean);
 }
 
 function storedCopies(app: string, names: string[]): Firmware["stored_"] {

@@ -1,9 +1,9 @@
 // Starts a project in a folder, and changes nothing that the user has written there.
-import { existsSync, lstatSync, mkdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, lstatSync, mkdirSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { BoardProfile } from "../../../src/hal/profile.js";
 import { writeWhole } from "../../system/files.js";
-import { packageRoot } from "../../system/package.js";
+import { ownManifest, packageRoot } from "../../system/package.js";
 import { readTextFile } from "../../system/read.js";
 import { json, scripts, sourceFiles } from "./templates.js";
 
@@ -13,7 +13,6 @@ interface Manifest {
   scripts?: Table;
   dependencies?: Table;
   devDependencies?: Table;
-  peerDependencies?: Table;
 }
 
 export interface Project {
@@ -49,7 +48,7 @@ function readManifest(path: string): Manifest {
 
 /** This very copy of sensorseal, and the versions of the tools that it is tested with. */
 function tools({ runtime }: BoardProfile): Table {
-  const ours: Required<Manifest> = JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8"));
+  const ours = ownManifest();
   const versions = { ...ours.devDependencies, ...ours.peerDependencies, ...ours.dependencies };
   const names = [...(runtime === "kaluma" ? ["@kaluma/cli", "serialport"] : ["espruino"]), "typescript", "vitest"];
   return {
