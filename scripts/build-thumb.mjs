@@ -1,25 +1,34 @@
-// Compiles the C kernel into firmware/backends/thumb-code.ts. With --check, verifies that file instead.
+// Compiles each entry in firmware/native/espruino into firmware/backends/code. With --check, verifies those files instead.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const NATIVE = fileURLToPath(new URL("../firmware/native", import.meta.url));
-const TARGET = fileURLToPath(new URL("../firmware/backends/thumb-code.ts", import.meta.url));
+const CODE = fileURLToPath(new URL("../firmware/backends/code", import.meta.url));
 const FLAGS = `-std=c99 -Os -flto -Wall -Wextra -Werror -mcpu=cortex-m0 -mthumb -fPIE -fvisibility=hidden -ffreestanding
   -nostdlib -ffunction-sections -fdata-sections -Wl,--gc-sections -Isrc -Tespruino/blob.ld`.split(/\s+/);
-const SOURCES = `espruino/entry.c src/ccm.c src/key_schedule.c src/sbox_generate.c src/wipe.c src/key_schedule_thumb.S
-  src/encrypt_thumb.S`.split(/\s+/);
+const ENTRIES = readdirSync(join(NATIVE, "espruino"))
+  .filter((file) => file.endsWith(".c"))
+  .map((file) => file.slice(0, -2));
 
 function tool(name, ...values) {
   return execFileSync(`arm-none-eabi-${name}`, values, { cwd: NATIVE, encoding: "utf8", stdio: "pipe" });
 }
 
-function compile() {
+/** An entry names the sources and flags that go with it, in a comment that starts "Built with:". */
+function builtWith(entry) {
+  const words = /\/\* Built with:(.*?)\*\//s.exec(readFileSync(join(NATIVE, entry), "utf8"))?.[1];
+  if (!words) throw new Error(`${entry} has no "Built with:" comment`);
+  return words.split(/\s+/).filter((word) => word && word !== "*");
+}
+
+function compile(name) {
+  const entry = `espruino/${name}.c`;
   const folder = mkdtempSync(join(tmpdir(), "sensorseal-"));
   try {
-    tool("gcc", ...FLAGS, ...SOURCES, "-o", join(folder, "blob.elf"));
+    tool("gcc", ...FLAGS, entry, ...builtWith(entry), "-o", join(folder, "blob.elf"));
     tool("objcopy", "-Obinary", "-j.text", join(folder, "blob.elf"), join(folder, "blob.bin"));
     return readFileSync(join(folder, "blob.bin"));
   } finally {
@@ -27,9 +36,10 @@ function compile() {
   }
 }
 
-function render(blob, compiler) {
+function render(name, compiler) {
+  const blob = compile(name);
   const lines = blob.toString("base64").match(/.{1,108}/g);
-  return `// Generated from firmware/native by scripts/build-thumb.mjs with arm-none-eabi-gcc ${compiler}. Do not edit.
+  return `// Generated from espruino/${name}.c by scripts/build-thumb.mjs with arm-none-eabi-gcc ${compiler}. Do not edit.
 
 /** ${blob.length} bytes of ARMv6-M code in Base64. It is in a function because Espruino leaves those in flash. */
 export function thumbCode(): string {
@@ -40,24 +50,28 @@ ${lines.map((line) => `    "${line}"`).join(" +\n")}
 `;
 }
 
-function main(options) {
-  if (options.some((option) => option !== "--check")) {
-    console.error("usage: node scripts/build-thumb.mjs [--check]");
+function isCurrent(name, compiler) {
+  const target = join(CODE, `${name}.ts`);
+  const committed = existsSync(target) ? readFileSync(target, "utf8") : "";
+  const code = (file) => file.slice(file.indexOf("/**")).replaceAll("\r", "");
+  if (code(committed) === code(render(name, compiler))) return true;
+  const earlier = /gcc (\S+)\. /.exec(committed)?.[1];
+  console.error(`code/${name}.ts (gcc ${earlier}) is not what firmware/native compiles to here (gcc ${compiler}).`);
+  console.error(`To write it again: node scripts/build-thumb.mjs ${name}`);
+  return false;
+}
+
+function main(words) {
+  const chosen = words.filter((word) => word !== "--check");
+  if (chosen.some((name) => !ENTRIES.includes(name))) {
+    console.error(`usage: node scripts/build-thumb.mjs [--check] [${ENTRIES.join(" | ")}]...`);
     return 2;
   }
   const compiler = tool("gcc", "-dumpversion").trim();
-  const text = render(compile(), compiler);
-  if (!options.length) {
-    writeFileSync(TARGET, text);
-    return 0;
-  }
-  const committed = readFileSync(TARGET, "utf8");
-  const code = (file) => file.slice(file.indexOf("/**")).replaceAll("\r", "");
-  if (code(committed) === code(text)) return 0;
-  const builtWith = /gcc (\S+)\. /.exec(committed)?.[1];
-  console.error(`thumb-code.ts (gcc ${builtWith}) is not what firmware/native compiles to here (gcc ${compiler}).`);
-  console.error("To write it again: node scripts/build-thumb.mjs");
-  return 1;
+  const names = chosen.length ? chosen : ENTRIES;
+  if (words.includes("--check")) return names.filter((name) => !isCurrent(name, compiler)).length ? 1 : 0;
+  for (const name of names) writeFileSync(join(CODE, `${name}.ts`), render(name, compiler));
+  return 0;
 }
 
 try {

@@ -1,4 +1,4 @@
-// The back end for Espruino on Cortex-M: one native call a message. firmware/native/espruino/entry.c lays out a job.
+// The back end for Espruino on Cortex-M: one native call a message. firmware/native/espruino/ccm.c lays out a job.
 // An interpreted step costs about as much as a whole AES block, so the usual paths here take as few as they can.
 // Espruino lets a view run past its buffer, and `toFlatString` never returns from one. So keys and nonces are copied
 // first, which ends them with zeros as aes-ccm.js does, and what may be too long to copy is measured.
@@ -18,7 +18,7 @@ import {
   type Part,
 } from "../../src/hal/espruino-native.js";
 import type { Sealer } from "../../src/transport/bthome/sealer.js";
-import { thumbCode } from "./thumb-code.js";
+import { thumbCode } from "./code/ccm.js";
 
 /** A key followed by its length. Native code expands it anew for each message, which is cheaper than keeping it. */
 export interface ThumbCipher {

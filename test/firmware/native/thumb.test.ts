@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { createContext, runInContext } from "node:vm";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { thumbCode } from "../../../firmware/backends/thumb-code.js";
+import { thumbCode } from "../../../firmware/backends/code/ccm.js";
 import { conformance } from "../../../firmware/conformance/index.js";
 import { callThumb } from "../../../sim/native/cortex-m0.js";
 import { createNative } from "../../../sim/native/index.js";

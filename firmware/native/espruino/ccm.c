@@ -7,6 +7,7 @@
  *
  * The nonce's length is worked out here, since reading one in JavaScript costs as much as an empty call.
  */
+/* Built with: src/ccm.c src/key_schedule.c src/sbox_generate.c src/wipe.c src/key_schedule_thumb.S src/encrypt_thumb.S */
 #include "sensorseal.h"
 
 enum { MAX_JOB_BYTES = 0xffff, SEALER_JOB_BYTES = 69, MAX_ADVERT_BYTES = 15 };

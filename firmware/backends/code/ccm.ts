@@ -1,4 +1,4 @@
-// Generated from firmware/native by scripts/build-thumb.mjs with arm-none-eabi-gcc 12.2.1. Do not edit.
+// Generated from espruino/ccm.c by scripts/build-thumb.mjs with arm-none-eabi-gcc 12.2.1. Do not edit.
 
 /** 1012 bytes of ARMv6-M code in Base64. It is in a function because Espruino leaves those in flash. */
 export function thumbCode(): string {
