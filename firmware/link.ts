@@ -2,14 +2,13 @@ import { fail } from "../src/base/fail.js";
 import type { ByteStream } from "../src/hal/interfaces.js";
 import { later, logFault, systemClock } from "../src/hal/timers.js";
 import { FAULT_PREFIX, faultCode } from "../src/transport/fault.js";
-import { createBoardLink } from "../src/transport/link/board.js";
+import { runBoardLink } from "../src/transport/link/board.js";
 import type { LinkStats } from "../src/transport/link/channel.js";
 import type { Link } from "../src/transport/link/outbox.js";
 import { encodeReadings } from "../src/transport/link/readings.js";
 import { textBytes } from "../src/transport/words.js";
 import { AGAIN, sample, type Sampling } from "./sampling.js";
-import { checkKnownAnswer } from "./self-test.js";
-import { aes, ccmOpen, ccmSeal } from "./target/backend.js";
+import { createFramer } from "./target/framer.js";
 import { createStore, createStream } from "./target/runtime.js";
 
 export interface LinkOptions extends Sampling {
@@ -50,17 +49,12 @@ export function startLink(options: LinkOptions): Link {
   function start(): void {
     // Only a link that has started has counts. A flag would cost variables.
     if (link.stats.full >= 0) return;
-    checkKnownAnswer(ccmSeal(aes(new Uint8Array(16)), new Uint8Array(13), new Uint8Array(1), 4));
     Object.assign(
       link,
-      createBoardLink({
-        stream: stream!,
-        store: createStore(),
-        clock: systemClock,
-        ccm: { aes, ccmSeal, ccmOpen },
-        onMessage: options.onCommand,
-        onError: report,
-      }),
+      runBoardLink(
+        { stream: stream!, store: createStore(), clock: systemClock, onMessage: options.onCommand, onError: report },
+        createFramer(),
+      ),
     );
   }
 

@@ -46,3 +46,13 @@ export function placeCode(base64: string): FlatString | undefined {
 export function thumbFunction(): NativeFunction {
   return E.nativeCall(1, "int(int,int)", code);
 }
+
+/** A copy of code in RAM, as `placeCode` makes it, for a caller that keeps its own. */
+export function flatCode(base64: string): FlatString | undefined {
+  return toFlatString(atob(base64), { data: 0, count: 256 });
+}
+
+/** The Thumb function at the start of some code, which takes four integers. Those left out are 0. */
+export function thumbFunctionOfFour(text: FlatString): (...values: (number | undefined)[]) => number {
+  return E.nativeCall(1, "int(int,int,int,int)", text) as () => number;
+}

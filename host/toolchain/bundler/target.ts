@@ -55,6 +55,9 @@ export function targetModules(target: Target): Record<string, string> {
     [ownModule("firmware/target/backend")]: `export * ${from(`firmware/backends/${backend}`)}`,
     [ownModule("firmware/target/runtime")]: `${runtime(target)}
       export const MEASURES_BATTERY = ${measuresBattery(target.board)};`,
+    ...(backend === "thumb" && {
+      [ownModule("firmware/target/framer")]: `export * ${from("firmware/framers/thumb")}`,
+    }),
     ...(target.tables === "flash" && {
       [ownModule("firmware/target/tables")]: `export { flashTables as tables } ${from("src/hal/espruino")}`,
     }),

@@ -6,6 +6,7 @@
 //   broken()            a hook may replace it, to tell of a failure that throws nothing
 import { FAULT_PREFIX } from "../../../src/transport/fault.js";
 import { header, HEADER, identityOf, MESSAGE, TAG } from "../../../src/transport/link/format.js";
+import { FLAG, stuff } from "../../../src/transport/link/framing.js";
 import type { Device } from "../../keys/device.js";
 
 /** What the script answers, with text and bytes in base64. An empty one says that the board is alive. */
@@ -64,17 +65,29 @@ function faults(isLink: boolean): string {
     if(!${isLink}||(""+error)!="Error: queue-full")ssTry.fail(error)}})(console.log)`;
 }
 
-/** An app's own stream can lead anywhere, so a message is seen on its way there, as `stuff` walks over its frame. */
-function frames({ id, keyId }: Device): string {
-  const start = [...header(identityOf(id!, keyId!), MESSAGE, 0).subarray(0, 4)];
-  return `(function(each){Uint8Array.prototype.forEach=function(visit,self){
-    if(this.length>=${HEADER + TAG}&&${start.map((byte, at) => `this[${at}]==${byte}`).join("&&")})ssTry.sent(this,1);
-    return each.call(this,visit,self)}})(new Uint8Array(1).forEach)`;
+/**
+ * An app's own stream can lead anywhere, so a message is seen on its way there. In JavaScript, and in all older
+ * firmware, that is as `stuff` walks over its frame. Native code leaves it stuffed, in a string that becomes a buffer.
+ */
+function frames({ id, keyId }: Device): string[] {
+  const start = header(identityOf(id!, keyId!), MESSAGE, 0).subarray(0, 4);
+  // Stuffing only lengthens, so these come of the same four bytes.
+  const stuffedStart = stuff(start).subarray(0, 1 + start.length);
+  const startsWith = (name: string, bytes: Uint8Array): string =>
+    `${name}.length>=${HEADER + TAG}&&${[...bytes].map((byte, at) => `${name}[${at}]==${byte}`).join("&&")}`;
+  return [
+    `(function(each){Uint8Array.prototype.forEach=function(visit,self){
+      if(${startsWith("this", start)})ssTry.sent(this,1);return each.call(this,visit,self)}})(new Uint8Array(1).forEach)`,
+    `global.E&&E.nativeCall&&(function(real){E.toArrayBuffer=function(text){
+      var buffer=real(text),wire=new Uint8Array(buffer||0),end=1;if(${startsWith("wire", stuffedStart)}){
+      while(end<wire.length&&wire[end++]!=${FLAG});ssTry.sent(new Uint8Array(buffer,0,end),1)}
+      return buffer}})(E.toArrayBuffer)`,
+  ];
 }
 
 /** Expressions that set the watch up. `link` is the device, if the app is a link. */
 export function watchCode(seconds: number, link?: Device): string[] {
-  return [...state(seconds * 1000), ...WAITING, faults(!!link), ...(link ? [frames(link)] : [])];
+  return [...state(seconds * 1000), ...WAITING, faults(!!link), ...(link ? frames(link) : [])];
 }
 
 /** Statements for the console's top level, where `run` sees the globals that it would at boot and no others. */

@@ -1,16 +1,19 @@
 // The board's end. Its counter is the link's only source of nonces: it lends values to the host as tickets.
-import { view } from "../../base/bytes.js";
 import { fail } from "../../base/fail.js";
 import type { ByteStream, Clock, Store } from "../../hal/interfaces.js";
 import { createCounter } from "../counter.js";
 import { appendLinkKey, lastKey, LINK_KEY_FILE, LINK_KEY_SLOT } from "../key-file.js";
 import { join, wordAt, wordBytes } from "../words.js";
-import { createChannel, type Ccm, type Keys, type Refusal } from "./channel.js";
+import { createStats, writeWire, type Ccm, type Refusal } from "./channel.js";
 import { ACK, EXPIRED, MESSAGE, REKEY, TICKET } from "./format.js";
+import { framerOver, type Framer } from "./framer.js";
 import { createOutbox, type Link } from "./outbox.js";
 
 /** Anyone can say hello, and each answer spends a counter. At this pace they last 34 years. */
 const HELLO_PAUSE = 250;
+
+/** The board's messages wait for a command for at most this many pauses, so that noise cannot silence it. */
+const LONGEST_HOLD = 120;
 
 export interface BoardLinkOptions {
   stream: ByteStream;
@@ -29,17 +32,29 @@ export interface BoardLinkOptions {
  * @example createBoardLink({ stream, store, clock, ccm: { aes, ccmSeal, ccmOpen }, onMessage, onError }).send(bytes);
  */
 export function createBoardLink(options: BoardLinkOptions): Link {
-  const store = options.store;
+  return runBoardLink(options, framerOver(options.ccm));
+}
 
-  function loadKeys(): Keys {
+/** The same over any framer. */
+export function runBoardLink<Keys>(options: Omit<BoardLinkOptions, "ccm">, framer: Framer<Keys>): Link {
+  const stats = createStats();
+  let keys: Keys;
+  let identity: number;
+  /** The counter of the message in flight, or 0, and its bytes on the wire under the present keys. */
+  let inFlight = 0;
+  let sealed: Uint8Array | 0 = 0;
+  /** Whether hellos are ignored, and for how many more pauses the outbox may wait for a command. */
+  let paused = false;
+  let held = 0;
+  let cancelPause: (() => void) | 0 = 0;
+
+  function loadKeys(): void {
     const body =
-      lastKey(store.read(LINK_KEY_FILE), LINK_KEY_SLOT) || fail("no-key", "the board has no link key; flash it");
-    const expand = options.ccm.aes;
-    return {
-      identity_: wordAt(body, 0) | 0,
-      sending_: expand(view(body, 4, 16)),
-      receiving_: expand(view(body, 20, 16)),
-    };
+      lastKey(options.store.read(LINK_KEY_FILE), LINK_KEY_SLOT) ||
+      fail("no-key", "the board has no link key; flash it");
+    keys = framer.keys_(body);
+    identity = wordAt(body, 0);
+    sealed = 0;
   }
 
   function guarded(task: () => void): void {
@@ -50,55 +65,89 @@ export function createBoardLink(options: BoardLinkOptions): Link {
     }
   }
 
-  let keys = loadKeys();
+  function answer(under: Keys, kind: number, counter: number, payload?: Uint8Array): void {
+    writeWire(options.stream, stats, framer.seal_(under, kind, counter, payload));
+  }
+
+  function release(): void {
+    if (held) {
+      held = 0;
+      outbox.restart_();
+    }
+  }
+
+  /** A command may follow a ticket, and some boards lose what comes in while they send. So wait for a quiet line. */
+  function pause(): void {
+    const heard = stats.bytesIn;
+    if (cancelPause) cancelPause();
+    cancelPause = options.clock.after(HELLO_PAUSE, () => {
+      paused = false;
+      cancelPause = 0;
+      if (held > 1 && stats.bytesIn != heard) {
+        held--;
+        pause();
+      } else release();
+    });
+  }
+
+  loadKeys();
   // Only now, so that a board with no key spends no lease each time that it tries.
-  const nextCounter = createCounter(store);
+  const nextCounter = createCounter(options.store);
   // Every ticket from before this boot is below this counter, so no recorded command can pass.
   let lastTicket = nextCounter();
-  let inFlight = 0;
-  let paused = false;
 
-  const channel = createChannel(options.stream, options.ccm, {
-    keysFor_: (identity) => (identity == keys.identity_ ? keys : undefined),
+  const outbox = createOutbox(
+    options.clock,
+    stats,
+    (bytes) =>
+      guarded(() => {
+        const wire = sealed || framer.seal_(keys, MESSAGE, (inFlight ||= nextCounter()), bytes);
+        // A copy, which has no spare room, and which the stream cannot change.
+        sealed = join(wire, []);
+        writeWire(options.stream, stats, wire);
+      }),
+    () => held,
+  );
+
+  framer.listen_(options.stream, stats, {
+    keys_: () => keys,
     onHello_(challenge): Refusal | void {
       if (paused) return "early";
       paused = true;
-      options.clock.after(HELLO_PAUSE, () => (paused = false));
+      held ||= LONGEST_HOLD;
+      outbox.restart_();
       guarded(() => {
         const ticket = nextCounter();
-        channel.seal_(keys, TICKET, ticket, join(challenge, wordBytes([inFlight || ticket])));
-        outbox.restart_();
+        answer(keys, TICKET, ticket, join(challenge, wordBytes([inFlight || ticket])));
       });
+      pause();
     },
     onSealed_(kind, counter, payload): Refusal | void {
       if (kind == ACK) {
         if (counter != inFlight) return "duplicate";
-        inFlight = 0;
+        inFlight = sealed = 0;
         return guarded(() => outbox.settle_(true));
       }
       if (kind != MESSAGE && (kind != REKEY || payload.length != LINK_KEY_SLOT)) return "malformed";
       if (counter <= lastTicket) {
         const repeat = counter == lastTicket && kind == MESSAGE;
-        channel.seal_(keys, repeat ? ACK : EXPIRED, counter);
+        answer(keys, repeat ? ACK : EXPIRED, counter);
         return repeat ? "duplicate" : "replay";
       }
       lastTicket = counter;
       paused = false;
-      if (kind == MESSAGE) {
-        guarded(() => options.onMessage && options.onMessage(payload));
-        return channel.seal_(keys, ACK, counter);
-      }
-      const old = keys;
+      const oldKeys = keys;
+      const oldIdentity = identity;
       guarded(() => {
-        appendLinkKey(store, payload);
-        keys = loadKeys();
+        if (kind == REKEY) {
+          appendLinkKey(options.store, payload);
+          loadKeys();
+        } else if (options.onMessage) options.onMessage(payload);
       });
-      channel.seal_(old, keys.identity_ == old.identity_ ? EXPIRED : ACK, counter);
+      answer(oldKeys, kind == REKEY && identity == oldIdentity ? EXPIRED : ACK, counter);
+      release();
     },
   });
 
-  const outbox = createOutbox(options.clock, channel.stats_, (bytes) =>
-    guarded(() => channel.seal_(keys, MESSAGE, (inFlight = inFlight || nextCounter()), bytes)),
-  );
-  return { send: outbox.push_, stats: channel.stats_ };
+  return { send: outbox.push_, stats };
 }

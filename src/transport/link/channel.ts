@@ -56,8 +56,8 @@ export function identityIn(frame: Uint8Array): number {
   return frame.length >= HEADER + TAG && (frame[0] & 0xc0) == VERSION_1 ? wordAt(frame, 0) & ~KIND_MASK : 0;
 }
 
-export function createChannel(stream: ByteStream, ccm: Ccm, handlers: Handlers): Channel {
-  const stats: LinkStats = {
+export function createStats(): LinkStats {
+  return {
     bytesIn: 0,
     bytesOut: 0,
     framesIn: 0,
@@ -73,7 +73,23 @@ export function createChannel(stream: ByteStream, ccm: Ccm, handlers: Handlers):
     duplicate: 0,
     early: 0,
   };
+}
 
+/** A sealed frame, as it goes on the wire. */
+export function sealedWire(ccm: Ccm, keys: Keys, kind: number, counter: number, payload?: Uint8Array): Uint8Array {
+  const nonce = header(keys.identity_, kind, counter);
+  return stuff(join(nonce, ccm.ccmSeal(keys.sending_, nonce, payload || new Uint8Array(0), TAG)));
+}
+
+/** Writes one frame that is already stuffed, and counts it. */
+export function writeWire(stream: ByteStream, stats: LinkStats, wire: Uint8Array): void {
+  stats.framesOut++;
+  stats.bytesOut += wire.length;
+  stream.write(wire);
+}
+
+/** Hands the stream's frames to the handlers, and counts them. */
+export function readFrames(stream: ByteStream, ccm: Ccm, stats: LinkStats, handlers: Handlers): void {
   function refuse(why: Refusal | void, frame?: Uint8Array): void {
     if (!why) return;
     stats[why]++;
@@ -92,25 +108,19 @@ export function createChannel(stream: ByteStream, ccm: Ccm, handlers: Handlers):
     return payload ? handlers.onSealed_(frame[0] & KIND_MASK, wordAt(frame, 4), payload, keys, frame) : "forged";
   }
 
-  function write(frame: Uint8Array): void {
-    const wire = stuff(frame);
-    stats.framesOut++;
-    stats.bytesOut += wire.length;
-    stream.write(wire);
-  }
-
   const take = deframer((frame) => refuse(accept(frame), frame), refuse);
   stream.onData((bytes) => {
     stats.bytesIn += bytes.length;
     take(bytes);
   });
+}
 
+export function createChannel(stream: ByteStream, ccm: Ccm, handlers: Handlers): Channel {
+  const stats = createStats();
+  readFrames(stream, ccm, stats, handlers);
   return {
     stats_: stats,
-    write_: write,
-    seal_(keys, kind, counter, payload): void {
-      const nonce = header(keys.identity_, kind, counter);
-      write(join(nonce, ccm.ccmSeal(keys.sending_, nonce, payload || new Uint8Array(0), TAG)));
-    },
+    write_: (frame) => writeWire(stream, stats, stuff(frame)),
+    seal_: (keys, kind, counter, payload) => writeWire(stream, stats, sealedWire(ccm, keys, kind, counter, payload)),
   };
 }

@@ -2,6 +2,7 @@
 import { lengthOf } from "../../base/bytes.js";
 import { fail } from "../../base/fail.js";
 import type { Clock } from "../../hal/interfaces.js";
+import { join } from "../words.js";
 import type { LinkStats } from "./channel.js";
 import { MAX_MESSAGE } from "./format.js";
 
@@ -30,11 +31,15 @@ export interface Outbox {
   settle_(acknowledged: boolean): void;
 }
 
-/** `transmit` is given the first message each time it is due, with the callback that it came with. */
+/**
+ * `transmit` is given the first message each time it is due, with the callback that it came with. While `isHeld` says
+ * so nothing is due, and `restart_` must follow.
+ */
 export function createOutbox(
   clock: Clock,
   stats: LinkStats,
   transmit: (bytes: Uint8Array, done?: Done) => void,
+  isHeld?: () => unknown,
 ): Outbox {
   const queue: [Uint8Array, Done | undefined][] = [];
   let cancel: (() => void) | undefined;
@@ -43,7 +48,7 @@ export function createOutbox(
     if (cancel) cancel();
     cancel = undefined;
     const first = queue[0];
-    if (!first) return;
+    if (!first || (isHeld && isHeld())) return;
     cancel = clock.after(wait + first[0].length * WAIT_PER_BYTE, () => {
       cancel = undefined;
       stats.retries++;
@@ -61,8 +66,8 @@ export function createOutbox(
         stats.full++;
         return false;
       }
-      // A copy, since every retry must seal the same bytes under the same nonce.
-      if (queue.push([new Uint8Array(bytes), done]) == 1) attempt();
+      // A copy, since a nonce must only ever seal the same bytes. Espruino joins much faster than it constructs.
+      if (queue.push([join(bytes, []), done]) == 1) attempt();
       return true;
     },
     settle_(acknowledged): void {

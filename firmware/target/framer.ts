@@ -1,0 +1,1 @@
+export { createFramer } from "../framers/portable.js";
