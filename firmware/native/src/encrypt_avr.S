@@ -1,64 +1,97 @@
-/* The cipher (FIPS 197, 5.1) for 8-bit AVR. The state stays in r2-r17: byte i is in register i + 2. */
+/* The cipher (FIPS 197, 5.1) for 8-bit AVR. */
 #include "sensorseal_config.h"
 
 #ifdef SENSORSEAL_ROUNDS_AVR
 
-#define zero r1
-#define row0 r18        /* the column being worked on */
-#define row1 r19
-#define row2 r20
-#define row3 r21
-#define columns_left r22
-#define rounds_left r23
-#define sbox r24        /* and r25. X walks the round keys. */
-#define pair01 r30      /* Z is free between look-ups */
-#define pair23 r31
-#define pair12 r0
-#define mask r17        /* free while the last column is empty */
+#include "sensorseal_avr_macros.h"
 
-/* SubBytes on one byte. */
-.macro substitute to, from
-        movw    r30, sbox
-        add     r30, \from
-        adc     r31, zero
-#if SENSORSEAL_FLASH_TABLES
-        lpm     \to, Z
+#define rounds_left r20
+
+/* void sensorseal_encrypt_block(const sensorseal_aes *aes, sensorseal_block *block) */
+function sensorseal_encrypt_block
+        movw    r26, r24
+        ld      table, X+
+        ld      table_page, X+
+        ld      rounds_left, X+
+.Lcipher:                               /* X is at the round keys */
+
+#if SENSORSEAL_FAST
+
+#define mask r21
+
+/* AddRoundKey and SubBytes on byte `index` of the state. The S-box fills a page, so the sum is its address. */
+.macro add_and_substitute to, from, index
+        ldd     r30, Y + \index
+        eor     r30, \from
+        read_table \to
+.endm
+
+        push    r28
+        push    r29
+        movw    r28, r26
+        load_state
+        rjmp    .Lshift
+.Lround:
+        mix     r2, r3, r4, r5, mask
+        mix     r6, r7, r8, r9, mask
+        mix     r10, r11, r12, r13, mask
+        mix     r14, r15, r16, r17, mask
+.Lshift:
+        /* ShiftRows comes free with the look-ups, a row at a time. */
+        mov     r31, table_page
+        add_and_substitute r2, r2, 0
+        add_and_substitute r6, r6, 4
+        add_and_substitute r10, r10, 8
+        add_and_substitute r14, r14, 12
+
+        mov     r0, r3
+        add_and_substitute r3, r7, 5
+        add_and_substitute r7, r11, 9
+        add_and_substitute r11, r15, 13
+        add_and_substitute r15, r0, 1
+
+        mov     r0, r4
+        add_and_substitute r4, r12, 10
+        add_and_substitute r12, r0, 2
+        mov     r0, r8
+        add_and_substitute r8, r16, 14
+        add_and_substitute r16, r0, 6
+
+        mov     r0, r17
+        add_and_substitute r17, r13, 11
+        add_and_substitute r13, r9, 7
+        add_and_substitute r9, r5, 3
+        add_and_substitute r5, r0, 15
+
+        adiw    r28, 16
+        dec     rounds_left
+        breq    .Llast_key
+        rjmp    .Lround
+.Llast_key:
+.irp n, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17
+        ld      r0, Y+
+        eor     r\n, r0
+.endr
+        store_state
+        pop     r29
+        pop     r28
+        ret
+
 #else
-        ld      \to, Z
-#endif
-.endm
 
-/* row += row3 + 2 * pair, with a mask in place of a branch. */
-.macro mix_row row, pair
-        lsl     \pair
-        sbc     mask, mask
-        andi    mask, 0x1b
-        eor     \pair, mask
-        eor     \row, \pair
-        eor     \row, row3
-.endm
+#define columns_left r21
+#define row0 r22        /* the column being worked on */
+#define row1 r23
+#define row2 r24
+#define row3 r25
+#define mask r17        /* free while the last column is empty */
 
 .macro add_key to, from
         ld      \to, X+
         eor     \to, \from
 .endm
 
-/* void sensorseal_encrypt_block(const sensorseal_aes *aes, sensorseal_block *block) */
-        .section .text.sensorseal_encrypt_block, "ax", @progbits
-        .global sensorseal_encrypt_block
-        .type   sensorseal_encrypt_block, @function
-sensorseal_encrypt_block:
-.irp n, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 22, 23
-        push    r\n
-.endr
-        movw    r30, r22
-.irp n, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17
-        ld      r\n, Z+
-.endr
-        movw    r26, r24
-        ld      r24, X+
-        ld      r25, X+
-        ld      rounds_left, X+
+        load_state
         set                             /* T set: this round has no MixColumns */
 
 .Lround:
@@ -74,21 +107,7 @@ sensorseal_encrypt_block:
         movw    r10, r14
         movw    r12, r16
         brts    .Lmixed
-
-        /* MixColumns keeps the sum of a column's bytes, so the last row needs no xtime of its own. */
-        mov     pair01, row0
-        eor     pair01, row1
-        mov     pair12, row1
-        eor     pair12, row2
-        eor     row3, row2
-        mov     pair23, row3
-        eor     row3, pair01            /* the sum */
-        mix_row row0, pair01
-        mix_row row1, pair12
-        mix_row row2, pair23
-        eor     row3, row0
-        eor     row3, row1
-        eor     row3, row2
+        mix     row0, row1, row2, row3, mask
 .Lmixed:
         add_key r14, row0
         add_key r15, row1
@@ -99,19 +118,11 @@ sensorseal_encrypt_block:
 
         subi    rounds_left, 1
         brcc    .Lsubstitute
-        pop     r31
-        pop     r30
-.irp n, 17, 16, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2
-        std     Z + \n - 2, r\n
-        pop     r\n
-.endr
+        store_state
         ret
 
 .Lsubstitute:
-        set
-        breq    .Lshift
-        clt
-.Lshift:
+        zero_flag_to_t
         /* SubBytes and ShiftRows, a row at a time. */
         substitute r2, r2
         substitute r6, r6
@@ -137,7 +148,16 @@ sensorseal_encrypt_block:
         substitute r9, r5
         substitute r5, r0
         rjmp    .Lround
+
+#endif
+
         .size   sensorseal_encrypt_block, . - sensorseal_encrypt_block
+
+/* The same for bare round keys: see sensorseal_rounds.h. */
+function sensorseal_encrypt_rounds
+        movw    r26, r24
+        far_jump .Lcipher
+        .size   sensorseal_encrypt_rounds, . - sensorseal_encrypt_rounds
 
 #endif
 

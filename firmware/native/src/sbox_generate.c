@@ -23,8 +23,11 @@ static void generate(uint8_t sbox[256]) {
   sbox[0] = 0x63; /* Last, so that it can mark the table as complete. */
 }
 
+/* Filled by inverse_sbox. The initialiser gives it a section that the linker can drop. */
+uint8_t sensorseal_ram_inverse_sbox[256] = {0};
+
 const uint8_t *sensorseal_sbox(void) {
-  static uint8_t sbox[256];
+  static uint8_t sbox[256] SBOX_ALIGNED;
   if (!sbox[0]) generate(sbox);
   return sbox;
 }

@@ -12,7 +12,7 @@
 #define SENSORSEAL_FLASH_TABLES 0
 #endif
 
-/* 1 unrolls the rounds on Cortex-M. */
+/* 1 spends bytes on speed, on Cortex-M and AVR. On AVR it also pads the S-box to a 256-byte boundary. */
 #ifndef SENSORSEAL_FAST
 #define SENSORSEAL_FAST 0
 #endif

@@ -14,14 +14,33 @@
 #define read_flash(address) (*(address))
 #endif
 
+/* The fast AVR rounds look a byte up by making it the low half of an address. */
+#if SENSORSEAL_FAST && defined(SENSORSEAL_ROUNDS_AVR)
+#define SBOX_ALIGNED __attribute__((aligned(256)))
+#else
+#define SBOX_ALIGNED
+#endif
+
 #if SENSORSEAL_FLASH_TABLES
 #define look_up(table, index) read_flash((table) + (index))
 extern const uint8_t sensorseal_flash_sbox[256] IN_FLASH;
 extern const uint8_t sensorseal_flash_inverse_sbox[256] IN_FLASH;
 static inline const uint8_t *sensorseal_sbox(void) { return sensorseal_flash_sbox; }
+static inline const uint8_t *inverse_sbox(const uint8_t *sbox) {
+  (void)sbox;
+  return sensorseal_flash_inverse_sbox;
+}
 #else
 #define look_up(table, index) ((table)[index])
 const uint8_t *sensorseal_sbox(void); /* generated at the first call */
+extern uint8_t sensorseal_ram_inverse_sbox[256];
+static inline const uint8_t *inverse_sbox(const uint8_t *sbox) {
+  /* Entry 0x7c is the last to become non-zero, so it marks the table as complete. */
+  if (!sensorseal_ram_inverse_sbox[0x7c]) {
+    for (uint8_t value = 255; value; value--) sensorseal_ram_inverse_sbox[sbox[value]] = value;
+  }
+  return sensorseal_ram_inverse_sbox;
+}
 #endif
 
 /* Multiplies by x in GF(2^8) (FIPS 197, 4.2), with a mask in place of a branch. */
@@ -33,14 +52,6 @@ static inline void copy_block(uint8_t *to, const uint8_t *from) {
 
 static inline void xor_block(uint8_t *into, const uint8_t *from) {
   for (uint_fast8_t i = 0; i < 16; i++) into[i] ^= from[i];
-}
-
-/* MixColumns on one column (FIPS 197, 5.1.3). */
-static inline void mix_column(uint8_t *column) {
-  const uint8_t first = column[0];
-  const uint8_t sum = column[0] ^ column[1] ^ column[2] ^ column[3];
-  for (uint_fast8_t row = 0; row < 3; row++) column[row] ^= sum ^ xtime(column[row] ^ column[row + 1]);
-  column[3] ^= sum ^ xtime(column[3] ^ first);
 }
 
 #endif
