@@ -12,6 +12,7 @@ export interface OneWireBus {
 }
 
 export interface Buses {
+  i2cPresent(address: number): boolean;
   /** False and undefined are a NACK. */
   i2cWrite(address: number, bytes: Uint8Array): boolean;
   i2cRead(address: number, count: number): Uint8Array | undefined;
@@ -25,6 +26,8 @@ export interface Bench extends Omit<Surroundings, "stretch"> {
   /** The one name of a pin that may have several. */
   pinName(pin: string | number): string;
   note(text: string): void;
+  /** Whether `now` moves on by itself during a transfer, as on an emulated CPU. */
+  takesTime?: boolean;
 }
 
 /** Milliseconds for an interpreter to make a call, and for a byte at 100 kHz. 1-Wire takes 8 slots of 70 µs. */
@@ -71,6 +74,7 @@ export function createBuses(models: Model[], bench: Bench): Buses {
   let onBus = 0;
   const now = (): number => bench.now() + onBus;
   const stretch = (milliseconds: number): void => void (onBus += milliseconds);
+  const spend = bench.takesTime ? (): void => undefined : stretch;
   const parts = models.map((model) => {
     const part = model({ sensors, now, stretch, after, setPin });
     if (typeof part !== "object" || !part) throw new Error("a model must give an object, such as { i2c: { … } }");
@@ -91,7 +95,7 @@ export function createBuses(models: Model[], bench: Bench): Buses {
   const oneWireBuses = new Map<string, OneWireBus>();
 
   function addressed(address: number, count: number): Part["i2c"] {
-    stretch(CALL_TIME + (count + 1) * BYTE_TIME);
+    spend(CALL_TIME + (count + 1) * BYTE_TIME);
     if (!i2c.has(address)) note(`nothing is attached at I2C address ${hex(address)}`);
     return i2c.get(address);
   }
@@ -115,6 +119,7 @@ export function createBuses(models: Model[], bench: Bench): Buses {
   }
 
   return {
+    i2cPresent: (address) => !!addressed(address, 0),
     i2cWrite(address, bytes): boolean {
       const part = addressed(address, bytes.length);
       return !!part && part.write?.(new Uint8Array(bytes)) !== false;
@@ -131,7 +136,7 @@ export function createBuses(models: Model[], bench: Bench): Buses {
       }
     },
     spiExchange(bytes): Uint8Array {
-      stretch(CALL_TIME + bytes.length * BYTE_TIME);
+      spend(CALL_TIME + bytes.length * BYTE_TIME);
       if (!selected.size) note(spi.length ? "no part on SPI has its chip select low" : "nothing is attached to SPI");
       const exchanges = spi.flatMap((part) =>
         selected.has(part) ? (selected.get(part)!.exchange ??= part.select()) : [],

@@ -62,7 +62,11 @@ export const spawnCli = (words, options) => startCli(words, options).ended;
  */
 export async function cli(words, { cwd, input, env } = {}) {
   const opensPort = words.some((word) => /^--(port|serial|tcp|ble|mqtt)\b/.test(word));
-  if (opensPort && FULL_RUN) return spawnCli(words, { cwd, input, env });
+  return (opensPort && FULL_RUN ? spawnCli : cliInProcess)(words, { cwd, input, env });
+}
+
+/** As `cli`, but always in this process. */
+export async function cliInProcess(words, { cwd, input, env } = {}) {
   const { output, ...result } = await runInProcess(words, { cwd, input, env: variables(cwd, env) });
   return Object.assign(printed([...output]), result);
 }
