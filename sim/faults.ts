@@ -18,6 +18,11 @@ export interface Medium {
 
 /** Longer than the ready firmware's time between readings. */
 const LONGEST_DELAY = 45_000;
+const DELAY = 10;
+
+/** A host writes a long frame, from flag to flag, in pieces of this size. */
+const PIECE = 20;
+const FLAG = 0x7e;
 
 function flipBit(bytes: Uint8Array, random: Random): Uint8Array {
   const changed = new Uint8Array(bytes);
@@ -25,17 +30,19 @@ function flipBit(bytes: Uint8Array, random: Random): Uint8Array {
   return changed;
 }
 
-/** Gives a function that carries one lot of bytes through every fault but loss. */
+/** Gives a function that carries one lot of bytes through every fault but loss. `head` is what went before it. */
 function carrier(
   { clock, faults }: Medium,
   random: Random,
   deliver: (bytes: Uint8Array) => void,
-): (bytes: Uint8Array) => void {
+): (bytes: Uint8Array, head?: number[]) => void {
   const happens = (chance = 0): boolean => random() < chance;
-  return (bytes) => {
-    for (let copies = happens(faults.repetition) ? 2 : 1; copies--;) {
+  return (bytes, head = []) => {
+    for (let copies = happens(faults.repetition) ? 2 : 1, first = true; copies--; first = false) {
       const copy = happens(faults.corruption) ? flipBit(bytes, random) : new Uint8Array(bytes);
-      clock.after(happens(faults.reordering) ? random() * LONGEST_DELAY : 10, () => deliver(copy));
+      const late = happens(faults.reordering);
+      const whole = first && !late ? copy : Uint8Array.from([...head, ...copy]);
+      clock.after(late ? random() * LONGEST_DELAY : DELAY, () => deliver(whole));
     }
   };
 }
@@ -52,12 +59,13 @@ export function lossyRadio(medium: Medium, hear: (advert: Uint8Array) => void): 
 
 /**
  * A faulty wire to a board's stream. Bytes arrive in pieces of at most `chunk`; a loss takes one piece of a write.
+ * The pieces in which a host paces one frame count as one write.
  * @example const stream = lossyWire({ clock, faults: { loss: 0.2 } }, board.uart);
  */
 export function lossyWire(medium: Medium, stream: ByteStream, chunk = 64): ByteStream {
   const random = createRandom(medium.seed ?? 1);
 
-  function direction(deliver: (bytes: Uint8Array) => void): (bytes: Uint8Array) => void {
+  function direction(deliver: (bytes: Uint8Array) => void): (bytes: Uint8Array, head?: number[]) => void {
     return carrier(medium, random, (bytes) => {
       const lost = random() < (medium.faults.loss ?? 0) ? Math.floor(random() * bytes.length) : -1;
       for (let at = 0, end; at < bytes.length; at = end) {
@@ -67,8 +75,18 @@ export function lossyWire(medium: Medium, stream: ByteStream, chunk = 64): ByteS
     });
   }
 
+  const carry = direction((bytes) => stream.write(bytes));
+  let head: number[] = [];
+
   return {
-    write: direction((bytes) => stream.write(bytes)),
+    write(bytes): void {
+      if (bytes[0] === FLAG && bytes.length > 1) head = [];
+      const goesOn = bytes.length === PIECE && bytes.at(-1) !== FLAG && (head.length > 0 || bytes[0] === FLAG);
+      if (!goesOn) return carry(bytes, head.splice(0));
+      const piece = new Uint8Array(bytes);
+      head.push(...piece);
+      medium.clock.after(DELAY, () => stream.write(piece));
+    },
     onData: (listener) => stream.onData(direction(listener)),
   };
 }

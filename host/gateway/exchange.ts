@@ -11,13 +11,24 @@ import { memoryState } from "./state/replay.js";
 /** The way to a board, and the seconds for which to keep trying it. */
 export interface Route {
   port(signal: AbortSignal): Port;
-  timeout: number;
+  /** Without it, a board that is heard gets longer, and longer still for a long command. */
+  timeout?: number;
+}
+
+const USUAL_SECONDS = 30;
+
+/** A Puck.js that has no native code takes about 0.1 s to open a byte and to seal it again in reply. */
+const SECONDS_PER_BYTE = 0.25;
+
+function isHeard({ stats }: HostLink): boolean {
+  return stats.framesIn > stats.malformed + stats.unknown + stats.forged;
 }
 
 /** Gives the board's answer, or throws at the timeout. The board's own messages stay with it, for `listen`. */
 export async function exchange(
   device: Device,
   route: Route,
+  length: number,
   start: (link: HostLink, done: (acknowledged: boolean) => void) => void,
 ): Promise<boolean> {
   const stop = new AbortController();
@@ -35,8 +46,13 @@ export async function exchange(
   let cancel!: () => void;
   try {
     return await new Promise((resolve, reject) => {
-      cancel = nodeClock.after(route.timeout * 1000, () => {
-        reject(new Error(`${device.name} did not acknowledge within ${route.timeout} s (${last})`));
+      const giveUp = (seconds: number): void =>
+        reject(new Error(`${device.name} did not acknowledge within ${seconds} s (${last})`));
+      const first = route.timeout ?? USUAL_SECONDS;
+      const more = USUAL_SECONDS + Math.ceil(length * SECONDS_PER_BYTE);
+      cancel = nodeClock.after(first * 1000, () => {
+        if (route.timeout || !isHeard(link)) return giveUp(first);
+        cancel = nodeClock.after(more * 1000, () => giveUp(first + more));
       });
       start(link, resolve);
     });

@@ -43,6 +43,7 @@ export function reconnecting(
 ): ByteStream {
   let current: Connection | undefined;
   let listener: ((bytes: Uint8Array) => void) | undefined;
+  let endWrite: (() => void) | undefined;
   signal.addEventListener("abort", () => current?.close());
 
   async function keepOpen(): Promise<void> {
@@ -62,10 +63,21 @@ export function reconnecting(
           report(`${port.label}: ${(lastProblem = messageOf(error))}; trying again`);
       }
       current = undefined;
+      endWrite?.();
       await sleep(wait, undefined, { signal }).catch(() => undefined);
     }
   }
 
+  /** A driver may never answer a write that was under way when its connection ended. */
+  function write(bytes: Uint8Array): Promise<void> | undefined {
+    const written: unknown = current?.write(bytes);
+    if (!(written instanceof Promise)) return undefined;
+    return new Promise((resolve) => {
+      endWrite = resolve;
+      written.then(resolve, () => resolve());
+    });
+  }
+
   void keepOpen();
-  return { write: (bytes) => current?.write(bytes), onData: (next) => (listener = next) };
+  return { write, onData: (next) => (listener = next) };
 }

@@ -4,7 +4,7 @@ import { createRandom } from "../../sim/random.js";
 import { ccmOpen, ccmSeal, fastAes } from "../../src/aes/index.js";
 import { counterFile, keyFiles } from "../../host/toolchain/provision.js";
 import { createBoardLink, createHostLink } from "../../src/transport/index.js";
-import { deframer } from "../../src/transport/link/framing.js";
+import { deframer, FLAG } from "../../src/transport/link/framing.js";
 import { hex } from "./bytes.js";
 import { reused } from "./nonces.js";
 import { KEYS } from "./firmware.js";
@@ -17,6 +17,16 @@ export function framesIn(wire) {
     () => undefined,
   )(wire);
   return frames;
+}
+
+/** Gives a `write` that joins a host's paced pieces, and hands on each frame as it stands on the wire. */
+export function wholeFrames(onWire) {
+  let held = [];
+  return (piece) => {
+    if (piece[0] === FLAG && piece.length > 1) held = [];
+    held.push(...piece);
+    if (held.length > 1 && held.at(-1) === FLAG) onWire(Uint8Array.from(held.splice(0)));
+  };
 }
 
 /**
@@ -100,9 +110,9 @@ export function linkRig({
       });
     },
     /** A host that shares the wire with whichever came before, but hears it alone. */
-    newHost: () =>
+    newHost: (tap = wholeFrames((bytes) => tapped("down", bytes))) =>
       createHostLink({
-        stream: { write: (bytes) => wire.write(tapped("down", bytes)), onData: wire.onData },
+        stream: { write: (bytes) => (tap(bytes), wire.write(bytes)), onData: wire.onData },
         clock,
         random: random ?? ((length) => Uint8Array.from({ length }, () => next() * 256)),
         keysFor: (device, keyId) => rig.known.find((known) => known.device === device && known.keyId === keyId),

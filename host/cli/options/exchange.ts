@@ -6,15 +6,14 @@ import { portsFrom, withPortOptions, type PortFlags } from "./ports.js";
 import { wholeNumber } from "./shared.js";
 
 export interface ExchangeFlags extends PortFlags {
-  timeout: number;
+  timeout?: number;
 }
 
 export function withExchangeOptions(command: Command): Command {
   return withPortOptions(command).option(
     "--timeout <seconds>",
-    "how long to keep trying",
+    "how long to keep trying (default: 30, and more for a board that is heard, by the command's length)",
     wholeNumber("--timeout", 1, 86400),
-    30,
   );
 }
 

@@ -7,9 +7,11 @@ import type { ByteStream, Clock } from "../../hal/interfaces.js";
 import { toHex } from "../hex.js";
 import { join, wordAt } from "../words.js";
 import { createChannel, type Keys, type Refusal } from "./channel.js";
+import { createCommands, type Queued, type Step } from "./commands.js";
 import { ACK, CHALLENGE, EXPIRED, HELLO, MESSAGE, NOTICE, REKEY, TICKET, VERSION_1 } from "./format.js";
 import { linkKeySlot, type LinkKeys } from "./keys.js";
-import { createOutbox, type Done, type Link } from "./outbox.js";
+import type { Done, Link } from "./outbox.js";
+import { createPacer } from "./pacer.js";
 
 /** An authentic message from a board. */
 export interface LinkMessage {
@@ -21,6 +23,7 @@ export interface LinkMessage {
 }
 
 export interface HostLinkOptions {
+  /** It gets a long frame in paced pieces. If its `write` gives a promise, the next piece waits for that. */
   stream: ByteStream;
   clock: Clock;
   /** Bytes from a cryptographic generator. */
@@ -49,12 +52,12 @@ export interface HostLink extends Link {
  *   idle --queued--> asking --a ticket--> ticketed --sealed--> sent --ACK or EXPIRED--> idle
  *
  * A retry says hello again while `asking`, and repeats the same frame once `sent`. A rekey instead goes back to
- * `asking`, since a board that took the new keys no longer understands the old.
+ * `asking`, since a board that took the new keys no longer understands the old, unless it is heard using the old.
  */
 type Command =
   | { state: "idle" }
   | { state: "asking"; target?: LinkKeys }
-  | { state: "ticketed" | "sent"; target?: LinkKeys; ticket: number; keys: Keys };
+  | { state: "ticketed" | "sent"; target?: LinkKeys; ticket: number; keys: Keys; repeated?: boolean };
 
 function deviceOf(keys: Keys): number {
   return keys.identity_ >>> 8;
@@ -67,10 +70,10 @@ function deviceOf(keys: Keys): number {
 export function createHostLink(options: HostLinkOptions): HostLink {
   /** For each device that has answered a challenge, the lowest counter that it can still send. */
   const floors = new Map<number, number>();
-  /** The keys that a queued rekey leads to, by its callback. */
-  const rekeys = new WeakMap<Done, LinkKeys>();
   let challenge: Uint8Array | undefined;
   let command: Command = { state: "idle" };
+  /** The identity under which the last message came. */
+  let speaker = 0;
   let closed = false;
 
   function hello(): void {
@@ -80,15 +83,37 @@ export function createHostLink(options: HostLinkOptions): HostLink {
 
   function settle(acknowledged: boolean): void {
     command = { state: "idle" };
-    outbox.settle_(acknowledged);
+    commands.settle(acknowledged);
   }
 
-  function transmit(bytes: Uint8Array, done?: Done): void {
-    if (command.state == "idle") command = { state: "asking", target: done && rekeys.get(done) };
-    else if (command.state == "sent" && command.target) command = { state: "asking", target: command.target };
-    if (command.state == "asking") return hello();
+  function transmit({ bytes, target }: Queued): Step {
+    if (command.state == "idle") command = { state: "asking", target };
+    if (command.state == "asking") {
+      hello();
+      return "hello";
+    }
     command.state = "sent";
-    channel.seal_(command.keys, command.target ? REKEY : MESSAGE, command.ticket, bytes);
+    channel.seal_(command.keys, target ? REKEY : MESSAGE, command.ticket, bytes);
+    return "sealed";
+  }
+
+  function onSilence(boardIsSending: boolean): Step {
+    if (command.state != "sent" || !command.target) return "sealed";
+    // A hello would start the board's retries again, and leave no gap for the frame.
+    command.repeated = boardIsSending && speaker == command.keys.identity_;
+    if (command.repeated) return "sealed";
+    command = { state: "asking", target: command.target };
+    return "hello";
+  }
+
+  function onAnswer(kind: number, counter: number, keys: Keys): Refusal | void {
+    if (command.state != "sent" || command.ticket != counter || deviceOf(command.keys) != deviceOf(keys))
+      return "duplicate";
+    if (kind == ACK || !command.repeated) return settle(kind == ACK);
+    // The board may have restarted since the ticket, and a rekey is safe to try under a new one.
+    command = { state: "asking", target: command.target };
+    pacer.withdraw();
+    commands.proceed(false);
   }
 
   function onTicket(ticket: number, payload: Uint8Array, keys: Keys): Refusal | void {
@@ -104,7 +129,7 @@ export function createHostLink(options: HostLinkOptions): HostLink {
       return settle(toHex(linkKeySlot(options.keysFor(target.device, target.keyId)!)) == toHex(linkKeySlot(target)));
     }
     command = { state: "ticketed", target, ticket, keys };
-    outbox.restart_();
+    commands.proceed(wordAt(payload, CHALLENGE) != ticket);
   }
 
   function onUplink(kind: number, message: LinkMessage, keys: Keys): Refusal | void {
@@ -116,12 +141,18 @@ export function createHostLink(options: HostLinkOptions): HostLink {
     const last = options.lastCounter(message.device);
     if (message.counter < last || (message.counter < floor && message.counter != last)) return "replay";
     const repeat = message.counter == last;
-    if ((repeat || options.onMessage(message) !== false) && kind == MESSAGE) channel.seal_(keys, ACK, message.counter);
+    const taken = repeat || options.onMessage(message) !== false;
+    if (kind == MESSAGE) {
+      if (taken) channel.seal_(keys, ACK, message.counter);
+      speaker = keys.identity_;
+      commands.onMessage(taken);
+    }
     if (repeat) return "duplicate";
   }
 
+  const pacer = createPacer(options.stream, options.clock);
   const channel = createChannel(
-    options.stream,
+    pacer,
     { aes, ccmSeal, ccmOpen },
     {
       keysFor_(identity): Keys | undefined {
@@ -133,32 +164,29 @@ export function createHostLink(options: HostLinkOptions): HostLink {
         if (kind == TICKET) return onTicket(counter, bytes, keys);
         if (kind == MESSAGE || kind == NOTICE)
           return onUplink(kind, { device: deviceOf(keys), counter, bytes, frame }, keys);
-        if (kind != ACK && kind != EXPIRED) return "malformed";
-        if (command.state != "sent" || command.ticket != counter || deviceOf(command.keys) != deviceOf(keys))
-          return "duplicate";
-        settle(kind == ACK);
+        return kind == ACK || kind == EXPIRED ? onAnswer(kind, counter, keys) : "malformed";
       },
       onRefusal_: options.onRefusal,
     },
   );
-  const outbox = createOutbox(options.clock, channel.stats_, transmit);
-
-  function send(bytes: Uint8Array, done?: Done): boolean {
-    return !closed && outbox.push_(bytes, done);
-  }
+  const commands = createCommands(options.clock, pacer, channel.stats_, { transmit, onSilence });
 
   return {
-    send,
-    hello,
     stats: channel.stats_,
-    rekey(keys, done): boolean {
-      const own: Done = (acknowledged) => done(acknowledged);
-      rekeys.set(own, keys);
-      return send(linkKeySlot(keys), own);
+    send: (bytes, done) => !closed && commands.push({ bytes, done }),
+    rekey(target, done): boolean {
+      const bytes = linkKeySlot(target);
+      return !closed && commands.push({ bytes, done, target });
+    },
+    hello(): void {
+      pacer.resume();
+      hello();
     },
     close(): void {
       closed = true;
-      while (command.state != "idle") settle(false);
+      command = { state: "idle" };
+      pacer.close();
+      commands.clear();
     },
   };
 }

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { LINK_KEY_SLOT } from "../../../../src/transport/key-file.js";
 import { exchange } from "../../../gateway/exchange.js";
 import { currentKeys, rotated, type Device } from "../../../keys/device.js";
 import { say } from "../../../system/terminal.js";
@@ -19,7 +20,7 @@ async function deliver(device: Device, resumed: boolean, flags: Flags): Promise<
   }
   return (
     portCount(flags) > 0 &&
-    exchange(device, routeFrom(flags), (link, done) => link.rekey(currentKeys(rotated(device)), done))
+    exchange(device, routeFrom(flags), LINK_KEY_SLOT, (link, done) => link.rekey(currentKeys(rotated(device)), done))
   );
 }
 
