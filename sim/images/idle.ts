@@ -17,6 +17,8 @@ const LEAST_WORK = 20_000;
 export interface IdleWatch {
   /** Call it when the core sleeps. */
   rest(): void;
+  /** The cycles since the last rest. */
+  workingFor(): number;
 }
 
 /** `skip` gets nanoseconds that may pass without running the core, and `onWork` the cycles of each stretch of work. */
@@ -54,6 +56,7 @@ export function watchIdle(
   };
 
   return {
+    workingFor: () => core.cycles - restedAt,
     rest(): void {
       endWork();
       loop.seenAt = -Infinity;

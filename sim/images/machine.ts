@@ -7,6 +7,7 @@ import type { FlashChip } from "./flash-chip.js";
 import { watchIdle } from "./idle.js";
 import { FLASH_START, RAM_START } from "./memory-map.js";
 import { Registers } from "./registers.js";
+import { installRom } from "./rom.js";
 
 const [WATCHDOG, RING_OSCILLATOR] = [0x40058, 0x40060000];
 const [OSCILLATOR_STATUS, RUNNING_AND_STABLE, RANDOM_BIT] = [0x18, 0x80001000, 0x1c];
@@ -15,12 +16,15 @@ export interface Machine {
   readonly chip: RP2040;
   /** Runs until this many milliseconds after power-up, or until it is stopped. */
   runUntil(milliseconds: number): void;
+  /** Milliseconds since the firmware last had nothing to do. */
+  busyFor(): number;
   stop(): void;
 }
 
 interface Options {
   flash: FlashChip;
-  bootrom: Uint8Array;
+  /** By default a stand-in. */
+  bootrom?: Uint8Array;
   random: Random;
   /** The cycles of each stretch of work. */
   onWork(cycles: number): void;
@@ -67,9 +71,11 @@ export function createMachine({ flash, bootrom, random, onWork, onCrash, onWatch
     info: (_, text) => text === "SEV" && (core.eventRegistered = true),
     warn: (_, text) => /^Warning: Instruction/.test(text) && crash("an undefined instruction"),
   };
-  chip.onBreak = (): void => crash("a breakpoint or panic");
+  const rest = (milliseconds: number): void => void (skippable = milliseconds * 1e6);
+  const runRomRoutine = bootrom ? undefined : installRom(chip, { flash, idle: rest, crash });
+  if (bootrom) new Uint8Array(chip.bootrom.buffer).set(bootrom);
+  chip.onBreak = (): void => void (runRomRoutine?.() || crash("a breakpoint or panic"));
   Object.assign(chip.peripherals[WATCHDOG], { onWatchdogTrigger: onWatchdog });
-  new Uint8Array(chip.bootrom.buffer).set(bootrom);
   const { buffer } = flash.bytes;
   Object.assign(chip, { flash: flash.bytes, flash16: new Uint16Array(buffer), flashView: new DataView(buffer) });
   // Zeros would hide firmware that reads what it has not set.
@@ -79,7 +85,7 @@ export function createMachine({ flash, bootrom, random, onWork, onCrash, onWatch
     read: { [OSCILLATOR_STATUS]: () => RUNNING_AND_STABLE, [RANDOM_BIT]: () => +(random() < 0.5) },
   });
   guardMemory(chip, crash);
-  connectFlash(chip, flash, (milliseconds) => (skippable = milliseconds * 1e6));
+  connectFlash(chip, flash, rest);
   const idle = watchIdle(chip, (nanoseconds) => (skippable = nanoseconds), onWork);
   const fast = new FastCore(chip);
 
@@ -99,12 +105,20 @@ export function createMachine({ flash, bootrom, random, onWork, onCrash, onWatch
     }
     const cycleTime = 1e9 / chip.clkSys;
     if (!core.interruptsUpdated) clock.tick(fast.run(Math.ceil(nanoseconds / cycleTime) | 0) * cycleTime);
-    if (!stopped) clock.tick(core.executeInstruction() * cycleTime);
+    if (stopped) return;
+    const before = core.cycles;
+    core.executeInstruction();
+    clock.tick((core.cycles - before) * cycleTime);
   }
 
   return {
     chip,
-    stop: () => void (stopped = true),
+    busyFor: () => idle.workingFor() / (chip.clkSys / 1000),
+    stop(): void {
+      stopped = true;
+      // rp2040js runs these on real timers.
+      for (const pio of chip.pio) pio.stop();
+    },
     runUntil(milliseconds): void {
       const end = milliseconds * 1e6;
       while (!stopped && clock.nanos < end) {

@@ -15,7 +15,8 @@ import { connectUsb, type UsbHost } from "./usb.js";
 export interface PicoOptions {
   /** What the flash holds at first, from its start: firmware, or another Pico's `flash`. */
   flash: Uint8Array;
-  bootrom: Uint8Array;
+  /** The chip's real ROM, in place of the stand-in. */
+  bootrom?: Uint8Array;
   clock?: VirtualClock;
   /** Decides what RAM holds at power-up, how writes tear, and the board's serial number. */
   seed?: number;
@@ -46,6 +47,8 @@ export interface Pico {
   getPin(pin: string | number): number | undefined;
   /** Cycles spent on work since the board was made: not asleep, idling or waiting for flash. */
   readonly busyCycles: number;
+  /** Milliseconds since the firmware last had nothing to do. */
+  readonly busyFor: number;
   /** Why the core has locked up, if it has since power-up. */
   readonly crash: string | undefined;
 }
@@ -167,6 +170,9 @@ export function createPico({ clock = createClock(), seed = 1, attach = [], onNot
     },
     get busyCycles(): number {
       return busyCycles;
+    },
+    get busyFor(): number {
+      return running?.machine.busyFor() ?? 0;
     },
     get crash(): string | undefined {
       return crash;
