@@ -2,6 +2,7 @@
 import { parseArgs } from "node:util";
 import { benchDispersal } from "./dispersal.js";
 import { benchInterpreters } from "./interpreters.js";
+import { benchLink } from "./link.js";
 import { benchListen } from "./listen.js";
 import { benchNative } from "./native.js";
 import { benchTables } from "./tables.js";
@@ -12,6 +13,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   interpreters: benchInterpreters,
   tables: benchTables,
   native: () => benchNative({ tinyAes: values["tiny-aes"] }),
+  link: benchLink,
   listen: benchListen,
   dispersal: benchDispersal,
 };
