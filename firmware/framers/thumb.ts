@@ -6,7 +6,7 @@ import {
   addressOf,
   findNative,
   flatCode,
-  thumbFunctionOfFour,
+  thumbFunctionAt,
   toArrayBuffer,
   toFlatString,
   type FlatString,
@@ -15,12 +15,14 @@ import {
 import type { Refusal } from "../../src/transport/link/channel.js";
 import { CHALLENGE, KIND_MASK, MESSAGE } from "../../src/transport/link/format.js";
 import type { Framer } from "../../src/transport/link/framer.js";
-import { join, wordAt } from "../../src/transport/words.js";
+import { join } from "../../src/transport/words.js";
 import { thumbCode } from "../backends/code/link.js";
 
+/** The deframer lies just before the code, where that finds it with no address passed. */
 const INBOX_BYTES = 64;
-const FRAME_AT = 67;
-const DEFRAMER_BYTES = 1109;
+const FRAME_AT = 68;
+const DEFRAMER_BYTES = 1112;
+
 const KEYS_BYTES = 36;
 const OPEN = 1;
 const NOISE = 1;
@@ -30,71 +32,92 @@ const HELLO = -1;
 /** How the frame ends that holds one zero byte as message 0, under keys of zeros: the tag's last bytes, and the FCS. */
 const KNOWN_ANSWER = "5,198,75,122,34";
 
-let code: FlatString;
-let run: ReturnType<typeof thumbFunctionOfFour>;
+/** A string from one of Espruino's ports, or bytes from any other stream. */
+type Piece = Uint8Array;
 
 function present(text: FlatString | undefined): FlatString {
   return text || fail("memory", "no free stretch of RAM is long enough for native code to work in");
 }
 
-/** Also called when a defragmentation has left the code at an address where it cannot run, as 2v27 to 2v29 may. */
-function load(): void {
-  findNative();
-  run = thumbFunctionOfFour((code = present(flatCode(thumbCode()))));
-}
-
-/** Gives the job's result, or the negative number that says why there is none. */
-function work(parts: Part, request: number, counter?: number): Uint8Array | number {
-  const job = present(toFlatString(parts));
-  if (addressOf(code, 1) & 3) load();
-  const length = run(addressOf(job, 1), job.length, request, counter);
-  return length < 0 ? length : view(toArrayBuffer(job) as unknown as Uint8Array, 0, length);
-}
-
-function seal(keys: Uint8Array, kind: number, counter: number, payload?: Part): Uint8Array {
-  const half = [payload || "", keys];
-  return work([half, half], kind, counter) as Uint8Array;
-}
-
 /** Loads the native code, and throws if it gives a wrong answer. */
 export function createFramer(): Framer<Uint8Array> {
-  load();
-  if (seal(new Uint8Array(KEYS_BYTES), MESSAGE, 0, [0]).join().indexOf(KNOWN_ANSWER) < 0)
-    fail("self-test", "AES gave a wrong answer on this board; flash it again");
-  // A short string has no address, so each piece is copied here. That needs no memory, and stops where the inbox does.
-  const inbox = new Uint8Array(toArrayBuffer(present(toFlatString(new Uint8Array(DEFRAMER_BYTES)))), 0, INBOX_BYTES);
-  return {
-    keys_: (body) => join(body, []),
-    seal_: seal,
-    listen_(stream, stats, handlers): void {
-      function accept(frame: Uint8Array): Refusal | void {
-        stats.framesIn++;
-        const result = work([frame, handlers.keys_()], OPEN);
-        if (result === HELLO) return handlers.onHello_(view(frame, 1, CHALLENGE));
-        if (typeof result == "number") return (["malformed", "unknown", "forged"] as const)[-2 - result];
-        return handlers.onSealed_(frame[0] & KIND_MASK, wordAt(frame, 4), result);
-      }
+  // Espruino searches its scopes name by name, so what each piece needs is declared here, and first.
+  let fillInbox!: (piece: Piece) => void;
+  let addressHere!: typeof addressOf;
+  let code: FlatString | undefined;
+  let run!: ReturnType<typeof thumbFunctionAt>;
+  let memory: ArrayBuffer;
+  /** The two words of the last frame's header. */
+  let header: Uint32Array;
 
-      /** Acts on what was found in a piece, and gives the rest of it. A handler may cause more pieces meanwhile. */
-      function finish(bytes: Uint8Array, outcome: number): Uint8Array | false {
-        const found = outcome >> 8;
-        const used = outcome & 255;
-        const why =
-          found > OVERSIZE ? accept(view(inbox, FRAME_AT, found - 2)) : found && (found > NOISE ? "oversize" : "noise");
-        if (why) stats[why]++;
-        return used < bytes.length && view(bytes.buffer ? bytes : join(bytes, []), used, bytes.length - used);
+  /** Also called when a defragmentation has left the code at an address where it cannot run, as 2v27 to 2v29 may. */
+  function load(): void {
+    findNative();
+    addressHere = addressOf;
+    code = present(toFlatString([code || [{ data: 0, count: DEFRAMER_BYTES }, present(flatCode(thumbCode()))]]));
+    run = thumbFunctionAt(code, DEFRAMER_BYTES);
+    memory = toArrayBuffer(code);
+    header = new Uint32Array(memory, FRAME_AT, 2);
+    // A short string has no address, so each piece is copied. That takes no memory, and stops where the inbox does.
+    const inbox = new Uint8Array(memory, 0, INBOX_BYTES);
+    fillInbox = inbox.set.bind(inbox);
+  }
+
+  /** Gives the job's result, or the negative number that says why there is none. */
+  function work(parts: Part, request: number, counter?: number): Uint8Array | number {
+    const job = present(toFlatString(parts));
+    if (addressHere(code!, 1) & 3) load();
+    const length = run(addressHere(job, 1), job.length, request, counter);
+    return length < 0 ? length : new Uint8Array((length && toArrayBuffer(job)) as ArrayBuffer, 0, length);
+  }
+
+  const framer: Framer<Uint8Array> = {
+    keys_: (body) => join(body, []),
+    seal_: (keys, kind, counter, payload) =>
+      work({ data: [payload || "", keys], count: 2 }, kind, counter) as Uint8Array,
+    listen_(stream, stats, handlers): void {
+      /** What native code made of the last piece, and its length. */
+      let outcome: number;
+      let length: number;
+
+      /** Acts on what was found in a piece, and takes the rest of it. A handler may cause more pieces meanwhile. */
+      function finish(piece: Piece, left: number, found: number): void {
+        do {
+          const used = found & 255;
+          let why: Refusal | 0 | void;
+          found >>= 8;
+          if (found > OVERSIZE) {
+            stats.framesIn++;
+            const result = work([new Uint8Array(memory, FRAME_AT, found - 2), handlers.keys_()], OPEN);
+            why =
+              typeof result != "number"
+                ? handlers.onSealed_(header[0] & KIND_MASK, header[1], result)
+                : result == HELLO
+                  ? handlers.onHello_(new Uint8Array(memory, FRAME_AT + 1, CHALLENGE))
+                  : (["malformed", "unknown", "forged"] as const)[-2 - result];
+          } else why = found ? (found > NOISE ? "oversize" : "noise") : 0;
+          if (why) stats[why]++;
+          if (!(left -= used)) return;
+          fillInbox((piece = view(piece.buffer ? piece : join(piece, []), used, left)));
+          if (addressHere(code!, 1) & 3) load();
+        } while ((found = run(left)));
       }
 
       // Espruino reads even the branches that it does not take, so all that is rare is in `finish`.
-      stream.onData((bytes: Uint8Array | false | 0) => {
-        let outcome;
-        stats.bytesIn += (bytes as Uint8Array).length;
-        do {
-          inbox.set(bytes as Uint8Array);
-          if (addressOf(code, 1) & 3) load();
-          outcome = run(addressOf(inbox, 1), (bytes as Uint8Array).length);
-        } while ((bytes = outcome && /*#__NOINLINE__*/ finish(bytes as Uint8Array, outcome)));
-      });
+      function take(piece: Piece): void {
+        fillInbox(piece);
+        stats.bytesIn += length = piece.length;
+        if (addressHere(code!, 1) & 3) load();
+        if ((outcome = run(length))) /*#__NOINLINE__*/ finish(piece, length, outcome);
+      }
+
+      take.takesText_ = true;
+      stream.onData(take);
     },
   };
+
+  load();
+  if (framer.seal_(new Uint8Array(KEYS_BYTES), MESSAGE, 0, new Uint8Array(1)).join().indexOf(KNOWN_ANSWER) < 0)
+    fail("self-test", "AES gave a wrong answer on this board; flash it again");
+  return framer;
 }

@@ -5,8 +5,8 @@ export interface FlatString {
   readonly length: number;
 }
 
-/** What `E.toFlatString` joins: a number is one byte, and an object is a run of one byte. */
-export type Part = number | string | Uint8Array | FlatString | Part[] | { data: number; count: number };
+/** What `E.toFlatString` joins: a number is one byte, and an object repeats its data. */
+export type Part = number | string | Uint8Array | FlatString | Part[] | { data: Part; count: number };
 
 /** Native code that takes two integers and gives one. */
 export type NativeFunction = (first: number, second: number) => number;
@@ -55,4 +55,9 @@ export function flatCode(base64: string): FlatString | undefined {
 /** The Thumb function at the start of some code, which takes four integers. Those left out are 0. */
 export function thumbFunctionOfFour(text: FlatString): (...values: (number | undefined)[]) => number {
   return E.nativeCall(1, "int(int,int,int,int)", text) as () => number;
+}
+
+/** The same for a function further into the code. */
+export function thumbFunctionAt(text: FlatString, offset: number): ReturnType<typeof thumbFunctionOfFour> {
+  return E.nativeCall(offset + 1, "int(int,int,int,int)", text) as () => number;
 }

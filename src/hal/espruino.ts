@@ -128,7 +128,9 @@ export function forceConsole(device: string | null): void {
 function streamOf(port: EspruinoSerial): ByteStream {
   return {
     write: (bytes) => port.write(bytes),
-    onData: (listener) => port.on("data", (data) => listener(E.toUint8Array(data))),
+    // A listener that takes strings as they come is spared a call and a copy for each.
+    onData: (listener: ((bytes: Uint8Array) => void) & { takesText_?: boolean }) =>
+      port.on("data", listener.takesText_ ? (listener as () => void) : (data): void => listener(E.toUint8Array(data))),
   };
 }
 

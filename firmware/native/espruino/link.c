@@ -1,8 +1,8 @@
 /* The link's bytes, as docs/link-format.md gives them; firmware/framers/thumb.ts is the other side, and
  * src/transport/link/framer.ts the reference.
  *
- * A defragmentation may leave a buffer at any address, so each is only read a byte at a time. Nothing is kept here but
- * the S-box, so the code can be loaded again between any two calls. Plaintext and keys are only ever in a job:
+ * Between calls this keeps only the S-box and the frame that is coming in, still sealed. Plaintext and keys are only
+ * ever in a job. A defragmentation may leave that at any address, so it is read a byte at a time.
  *
  *   to open:  frame, keys
  *   to seal:  payload, keys, payload, keys    The first two only make room for the header and for stuffing.
@@ -34,12 +34,14 @@ typedef struct {
   uint8_t downlink[16];
 } link_keys;
 
-/* All zeros at first. */
+/* All zeros at first. JavaScript puts it just before the code, and moves the two together. */
 typedef struct {
   uint8_t inbox[INBOX_BYTES]; /* the start of a piece, which JavaScript puts here */
-  uint8_t length[2];          /* stops at one more than fits */
+  uint16_t length;            /* stops at one more than fits */
   uint8_t escaped;
+  uint8_t unused; /* so that JavaScript can read the header as words */
   uint8_t frame[MAX_FRAME_BYTES];
+  uint8_t padding[2]; /* so that the code is word-aligned */
 } deframer;
 
 /* FCS-16 of RFC 1662, with its final complement. Bytes that end in their own give GOOD_FCS. */
@@ -63,7 +65,7 @@ static uint32_t judge(const uint8_t *frame, uint32_t length, uint32_t aborted) {
 /* Unstuffs a piece of `count` bytes, until it finds something or the inbox ends. Gives 0 if that is all; otherwise what
  * it found, above a byte that says how many it used. */
 static int32_t take(deframer *state, size_t count) {
-  uint32_t length = state->length[0] + state->length[1] * 256u;
+  uint32_t length = state->length;
   uint32_t found = NOTHING;
   size_t used = 0;
   while (used < count && used < INBOX_BYTES && !found) {
@@ -78,8 +80,7 @@ static int32_t take(deframer *state, size_t count) {
     }
     state->escaped = byte == ESCAPE ? FLIP : 0;
   }
-  state->length[0] = (uint8_t)length;
-  state->length[1] = (uint8_t)(length >> 8);
+  state->length = (uint16_t)length;
   return found || used < count ? (int32_t)(found << 8 | used) : 0;
 }
 
@@ -142,10 +143,10 @@ static int32_t seal_frame(uint8_t *job, size_t length, const link_keys *keys, ui
   return stuff(job, frame, length);
 }
 
-/* To take a piece, `job` is the deframer and `size` the piece's. */
+/* Each argument costs the interpreter dearly, so to take a piece there is only one: its length, in place of `job`. */
 __attribute__((section(".text.entry"))) int32_t sensorseal_entry(uint8_t *job, size_t size, uint32_t request,
                                                                  uint32_t counter) {
-  if (request == TAKE) return take((deframer *)job, size);
+  if (request == TAKE) return take((deframer *)((uintptr_t)sensorseal_entry & ~1u) - 1, (uintptr_t)job);
   int32_t result = MALFORMED;
   if (size >= (request == OPEN ? 1 : 2) * sizeof(link_keys)) {
     const size_t length = size - sizeof(link_keys);
