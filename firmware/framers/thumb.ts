@@ -19,9 +19,10 @@ import { join } from "../../src/transport/words.js";
 import { thumbCode } from "../backends/code/link.js";
 
 /** The deframer lies just before the code, where that finds it with no address passed. */
-const INBOX_BYTES = 64;
-const FRAME_AT = 68;
-const DEFRAMER_BYTES = 1112;
+const INBOX_SLOTS = 64;
+const INBOX_BYTES = 128;
+const FRAME_AT = 132;
+const DEFRAMER_BYTES = 1176;
 
 const KEYS_BYTES = 36;
 const OPEN = 1;
@@ -39,6 +40,11 @@ function present(text: FlatString | undefined): FlatString {
   return text || fail("memory", "no free stretch of RAM is long enough for native code to work in");
 }
 
+/** An empty deframer, and the code. */
+function firstImage(): Part {
+  return [{ data: 1, count: INBOX_BYTES }, { data: 0, count: DEFRAMER_BYTES - INBOX_BYTES }, present(flatCode(thumbCode()))];
+}
+
 /** Loads the native code, and throws if it gives a wrong answer. */
 export function createFramer(): Framer<Uint8Array> {
   // Espruino searches its scopes name by name, so what each piece needs is declared here, and first.
@@ -54,12 +60,12 @@ export function createFramer(): Framer<Uint8Array> {
   function load(): void {
     findNative();
     addressHere = addressOf;
-    code = present(toFlatString([code || [{ data: 0, count: DEFRAMER_BYTES }, present(flatCode(thumbCode()))]]));
+    code = present(toFlatString([code || firstImage()]));
     run = thumbFunctionAt(code, DEFRAMER_BYTES);
     memory = toArrayBuffer(code);
     header = new Uint32Array(memory, FRAME_AT, 2);
     // A short string has no address, so each piece is copied. That takes no memory, and stops where the inbox does.
-    const inbox = new Uint8Array(memory, 0, INBOX_BYTES);
+    const inbox = new Uint16Array(memory, 0, INBOX_SLOTS);
     fillInbox = inbox.set.bind(inbox);
   }
 
@@ -76,12 +82,13 @@ export function createFramer(): Framer<Uint8Array> {
     seal_: (keys, kind, counter, payload) =>
       work({ data: [payload || "", keys], count: 2 }, kind, counter) as Uint8Array,
     listen_(stream, stats, handlers): void {
-      /** What native code made of the last piece, and its length. */
+      /** What native code made of the last piece. */
       let outcome: number;
-      let length: number;
 
       /** Acts on what was found in a piece, and takes the rest of it. A handler may cause more pieces meanwhile. */
-      function finish(piece: Piece, left: number, found: number): void {
+      function finish(piece: Piece, found: number): void {
+        let left = piece.length;
+        stats.bytesIn += left;
         do {
           const used = found & 255;
           let why: Refusal | 0 | void;
@@ -100,15 +107,15 @@ export function createFramer(): Framer<Uint8Array> {
           if (!(left -= used)) return;
           fillInbox((piece = view(piece.buffer ? piece : join(piece, []), used, left)));
           if (addressHere(code!, 1) & 3) load();
-        } while ((found = run(left)));
+        } while ((found = ~run()) > 0);
       }
 
       // Espruino reads even the branches that it does not take, so all that is rare is in `finish`.
       function take(piece: Piece): void {
         fillInbox(piece);
-        stats.bytesIn += length = piece.length;
         if (addressHere(code!, 1) & 3) load();
-        if ((outcome = run(length))) /*#__NOINLINE__*/ finish(piece, length, outcome);
+        if ((outcome = run()) < 0) /*#__NOINLINE__*/ finish(piece, ~outcome);
+        else stats.bytesIn += outcome;
       }
 
       take.takesText_ = true;

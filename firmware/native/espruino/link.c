@@ -15,7 +15,7 @@
 
 enum { FLAG = 0x7e, ESCAPE = 0x7d, FLIP = 0x20, XON = 0x11, XOFF = 0x13 };
 enum { VERSION_1 = 0x40, KIND_MASK = 0x38 };
-enum { HEADER_BYTES = 8, TAG_BYTES = 8, HELLO_BYTES = 9, FCS_BYTES = 2, MAX_MESSAGE_BYTES = 1024, INBOX_BYTES = 64 };
+enum { HEADER_BYTES = 8, TAG_BYTES = 8, HELLO_BYTES = 9, FCS_BYTES = 2, MAX_MESSAGE_BYTES = 1024 };
 enum { MAX_FRAME_BYTES = HEADER_BYTES + MAX_MESSAGE_BYTES + TAG_BYTES + FCS_BYTES };
 
 /* What is asked for. Any other request is the kind of a frame to seal. */
@@ -34,10 +34,14 @@ typedef struct {
   uint8_t downlink[16];
 } link_keys;
 
-/* All zeros at first. JavaScript puts it just before the code, and moves the two together. */
+/* JavaScript copies the start of a piece into the inbox, a byte to each slot. Asking a piece for its length would cost
+ * it as much again, so a slot that no byte can fill marks the end. */
+enum { INBOX_SLOTS = 64, EMPTY = 0x0101 };
+
+/* At first the inbox is empty and the rest zeros. JavaScript puts it just before the code, and moves the two together. */
 typedef struct {
-  uint8_t inbox[INBOX_BYTES]; /* the start of a piece, which JavaScript puts here */
-  uint16_t length;            /* stops at one more than fits */
+  uint16_t inbox[INBOX_SLOTS];
+  uint16_t length; /* stops at one more than fits */
   uint8_t escaped;
   uint8_t unused; /* so that JavaScript can read the header as words */
   uint8_t frame[MAX_FRAME_BYTES];
@@ -62,26 +66,33 @@ static uint32_t judge(const uint8_t *frame, uint32_t length, uint32_t aborted) {
   return length ? NOISE : NOTHING;
 }
 
-/* Unstuffs a piece of `count` bytes, until it finds something or the inbox ends. Gives 0 if that is all; otherwise what
- * it found, above a byte that says how many it used. */
-static int32_t take(deframer *state, size_t count) {
-  uint32_t length = state->length;
-  uint32_t found = NOTHING;
-  size_t used = 0;
-  while (used < count && used < INBOX_BYTES && !found) {
-    const uint8_t byte = state->inbox[used++];
-    if (byte == XON || byte == XOFF) continue;
-    if (byte == FLAG) {
-      found = judge(state->frame, length, state->escaped);
-      length = 0;
-    } else if (byte != ESCAPE && length <= MAX_FRAME_BYTES) {
-      if (length < MAX_FRAME_BYTES) state->frame[length] = byte ^ state->escaped;
-      length++;
-    }
-    state->escaped = byte == ESCAPE ? FLIP : 0;
+static uint32_t take_byte(deframer *state, uint8_t byte) {
+  const uint32_t length = state->length, escaped = state->escaped;
+  if (byte == XON || byte == XOFF) return NOTHING;
+  state->escaped = byte == ESCAPE ? FLIP : 0;
+  if (byte == FLAG) {
+    state->length = 0;
+    return judge(state->frame, length, escaped);
   }
-  state->length = (uint16_t)length;
-  return found || used < count ? (int32_t)(found << 8 | used) : 0;
+  if (byte != ESCAPE && length <= MAX_FRAME_BYTES) {
+    if (length < MAX_FRAME_BYTES) state->frame[length] = (uint8_t)(byte ^ escaped);
+    state->length = (uint16_t)(length + 1);
+  }
+  return NOTHING;
+}
+
+/* Empties the inbox, and gives the piece's length. If it finds something, or the piece may go on past the inbox, it
+ * stops there and gives the complement of what it found, above a byte that says how many it used. */
+static int32_t take(deframer *state) {
+  uint32_t found = NOTHING, used = 0;
+  for (uint32_t slot = 0; slot < INBOX_SLOTS && state->inbox[slot] != EMPTY; slot++) {
+    if (!found) {
+      found = take_byte(state, (uint8_t)state->inbox[slot]);
+      used++;
+    }
+    state->inbox[slot] = EMPTY;
+  }
+  return found || used == INBOX_SLOTS ? ~(int32_t)(found << 8 | used) : (int32_t)used;
 }
 
 /* Seals or opens what follows a frame's header. The key is expanded first, so a tag may then spill over it. */
@@ -143,10 +154,10 @@ static int32_t seal_frame(uint8_t *job, size_t length, const link_keys *keys, ui
   return stuff(job, frame, length);
 }
 
-/* Each argument costs the interpreter dearly, so to take a piece there is only one: its length, in place of `job`. */
+/* Each argument costs the interpreter dearly, so to take a piece there is none. */
 __attribute__((section(".text.entry"))) int32_t sensorseal_entry(uint8_t *job, size_t size, uint32_t request,
                                                                  uint32_t counter) {
-  if (request == TAKE) return take((deframer *)((uintptr_t)sensorseal_entry & ~1u) - 1, (uintptr_t)job);
+  if (request == TAKE) return take((deframer *)((uintptr_t)sensorseal_entry & ~1u) - 1);
   int32_t result = MALFORMED;
   if (size >= (request == OPEN ? 1 : 2) * sizeof(link_keys)) {
     const size_t length = size - sizeof(link_keys);
