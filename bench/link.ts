@@ -1,28 +1,20 @@
-// What a byte costs the board's end of the link, in real 32-bit ARM Espruino.
-import { writeFileSync } from "node:fs";
+// What a byte costs the board's end of the link, in real 32-bit ARM Espruino and in the Puck.js image.
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
 import { join } from "node:path";
-import { buildFirmware, deriveKeys, provision } from "../host/index.js";
+import { provision } from "../host/index.js";
 import { engineCommand } from "../sim/engines.js";
-import { aes, ccmOpen, ccmSeal } from "../src/aes/index.js";
-import type { Backend, Firmware } from "../src/hal/profile.js";
-import { sealedWire } from "../src/transport/link/channel.js";
-import { ACK, identityOf, MESSAGE } from "../src/transport/link/format.js";
-import { inFolder } from "./folder.js";
+import type { Firmware } from "../src/hal/profile.js";
+import { ACK, MESSAGE } from "../src/transport/link/format.js";
 import { instructions } from "./native-espruino.js";
 import { report, verdict } from "./report.js";
+import { buildLinkApp, FIRST_COUNTER, fromHost, KEYS, LENGTH } from "./rigs/link-app.js";
+import { BARE_APP, puckCosts } from "./rigs/link-puck.js";
 
-const LENGTH = 512;
 const PIECE = 20;
 const TARGET = 4000;
-const KEYS = deriveKeys(new Uint8Array(16), 0x123456);
 
-/** The board takes one counter as it boots. */
-const FIRST_COUNTER = 101;
-
-const APP = `import { startLink } from "sensorseal/firmware";
-global.link = startLink({ onCommand: (bytes) => (global.taken += bytes.length) });`;
-
-const STAND_INS = `var feed,due,taken=0,NRF={setAdvertising:function(){}},
+const STAND_INS = `var feed,due,NRF={setAdvertising:function(){}},setWatch=function(){},
 Bluetooth={write:function(){},on:function(_,listener){feed=listener}};
 var setTimeout=function(task){due=task},clearTimeout=function(){};`;
 
@@ -33,14 +25,6 @@ var setTimeout=function(task){due=task},clearTimeout=function(){};`;
 const RUN_CODE = `var code=E.toFlatString(require("Storage").read("code")),area=E.memoryArea(1,code.length);
 poke32(E.getAddressOf(area),E.getAddressOf(code,true));eval(area);`;
 
-function buildApp(backend: Backend): Promise<Firmware> {
-  return inFolder((folder) => {
-    const app = join(folder, "app.ts");
-    writeFileSync(app, APP);
-    return buildFirmware({ board: "PUCKJS", transport: "ble-uart", backend, app, openConsole: true });
-  });
-}
-
 /** Cuts each stored frame into the strings in which the radio would deliver it. */
 const READ_FRAMES = `var frames=require("Storage").list(/^frame/).sort().map(function(name){
 var wire=require("Storage").read(name),pieces=[];
@@ -48,18 +32,13 @@ for(var at=0;at<wire.length;at+=${PIECE})pieces.push(wire.substr(at,${PIECE}).sp
 
 /** Files that hold `count` frames from the host. */
 function frameFiles(kind: number, length: number, count: number): Record<string, Uint8Array> {
-  const keys = { identity_: identityOf(KEYS.device, KEYS.keyId), sending_: aes(KEYS.downlinkKey), receiving_: 0 };
   return Object.fromEntries(
-    Array.from({ length: count }, (_, index) => [
-      `frame${index}`,
-      sealedWire({ aes, ccmOpen, ccmSeal }, keys, kind, FIRST_COUNTER + index, new Uint8Array(length)),
-    ]),
+    Array.from({ length: count }, (_, index) => [`frame${index}`, fromHost(kind, FIRST_COUNTER + index, length)]),
   );
 }
 
 /** Instructions for each byte of a message: taken, sent, and sent again. */
-async function costs(backend: Backend, calls: number): Promise<number[]> {
-  const firmware = await buildApp(backend);
+export async function armCosts(firmware: Firmware, calls: number): Promise<number[]> {
   const files = { ...provision(firmware, KEYS), code: firmware.code };
   // Each statement also runs once before it is counted.
   const runs = calls + 1;
@@ -87,17 +66,37 @@ async function costs(backend: Backend, calls: number): Promise<number[]> {
   return counts.map((count) => Math.round(count / LENGTH));
 }
 
-export async function benchLink(): Promise<void> {
-  if (!engineCommand("espruino-arm")) return console.log("\nThe link needs espruino-arm and qemu-arm; skipped.");
-  const native = await costs("thumb", 3);
+async function inArmEspruino(): Promise<void> {
+  const native = await armCosts(await buildLinkApp("thumb", true), 3);
   report(
     `The link in ARM Espruino: instructions for each byte of ${LENGTH}, taken in pieces of ${PIECE}`,
     ["back end", "take, open, acknowledge", "send, take the ack", "send again"],
     [
       ["thumb", ...native],
-      ["builtin", ...(await costs("builtin", 1))],
+      ["builtin", ...(await armCosts(await buildLinkApp("builtin", true), 1))],
     ],
   );
   verdict("A byte taken", native[0], TARGET);
   verdict("A byte sent", native[1], TARGET);
+}
+
+async function inPuckImage(name: string): Promise<void> {
+  const elf = join(process.env.BOARD_IMAGES ?? join(homedir(), ".cache", "sensorseal", "images"), `${name}.elf`);
+  if (!existsSync(elf)) return console.log(`\n${name}.elf was not found; skipped.`);
+  const [whole, bare] = [puckCosts(elf, (await buildLinkApp("thumb")).code), puckCosts(elf, BARE_APP)];
+  report(
+    `The link in ${name}: instructions for each byte of ${LENGTH}, over BLE`,
+    ["", "take, open, acknowledge", "send, take the ack"],
+    [
+      ["all that the board runs", whole.taken, whole.sent],
+      ["Espruino alone, moving as many bytes", bare.taken, bare.sent],
+      ["the link's share", whole.taken - bare.taken, whole.sent - bare.sent],
+    ],
+  );
+}
+
+export async function benchLink(): Promise<void> {
+  if (engineCommand("espruino-arm")) await inArmEspruino();
+  else console.log("\nThe link's first table needs espruino-arm and qemu-arm; skipped.");
+  for (const name of ["espruino-puckjs", "espruino-puckjs-release"]) await inPuckImage(name);
 }

@@ -69,6 +69,16 @@ export function runBoardLink<Keys>(options: Omit<BoardLinkOptions, "ccm">, frame
     writeWire(options.stream, stats, framer.seal_(under, kind, counter, payload));
   }
 
+  function rekey(slot: Uint8Array, ticket: number): void {
+    const oldKeys = keys;
+    const oldIdentity = identity;
+    guarded(() => {
+      appendLinkKey(options.store, slot);
+      loadKeys();
+    });
+    answer(oldKeys, identity == oldIdentity ? EXPIRED : ACK, ticket);
+  }
+
   function release(): void {
     if (held) {
       held = 0;
@@ -136,15 +146,10 @@ export function runBoardLink<Keys>(options: Omit<BoardLinkOptions, "ccm">, frame
       }
       lastTicket = counter;
       paused = false;
-      const oldKeys = keys;
-      const oldIdentity = identity;
-      guarded(() => {
-        if (kind == REKEY) {
-          appendLinkKey(options.store, payload);
-          loadKeys();
-        } else if (options.onMessage) options.onMessage(payload);
-      });
-      answer(oldKeys, kind == REKEY && identity == oldIdentity ? EXPIRED : ACK, counter);
+      if (kind == MESSAGE) {
+        guarded(() => options.onMessage && options.onMessage(payload));
+        answer(keys, ACK, counter);
+      } else rekey(payload, counter);
       release();
     },
   });
