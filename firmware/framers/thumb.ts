@@ -95,7 +95,7 @@ export function createFramer(): Framer<Uint8Array> {
       used = found & 255;
       if ((found >>= 8) > OVERSIZE) {
         stats.framesIn++;
-        result = work(toFlatString(new Uint8Array(memory, FRAME_AT, found - 2), handlers.keys_()), OPEN);
+        result = work(toFlatString(new Uint8Array(memory, FRAME_AT, found - 2), handlers.keysFor_()), OPEN);
         result =
           typeof result != "number"
             ? handlers.onSealed_(header[0] & KIND_MASK, header[1], result)

@@ -43,8 +43,10 @@ export function runBoardLink<Keys>(options: Omit<BoardLinkOptions, "ccm">, frame
   /** The counter of the message in flight, or 0, and its bytes on the wire under the present keys. */
   let inFlight = 0;
   let sealed: Uint8Array | 0 = 0;
-  /** Whether hellos are ignored, and for how many more pauses the outbox may wait for a command. */
+  /** Whether hellos are ignored, and whether one has come with no command or ack since. */
   let paused = false;
+  let asked = false;
+  /** For how many more pauses the outbox may wait for a command. */
   let held = 0;
   let cancelPause: (() => void) | 0 = 0;
 
@@ -120,10 +122,10 @@ export function runBoardLink<Keys>(options: Omit<BoardLinkOptions, "ccm">, frame
   );
 
   framer.listen_(options.stream, stats, {
-    keys_: () => keys,
+    keysFor_: () => keys,
     onHello_(challenge): Refusal | void {
       if (paused) return "early";
-      paused = true;
+      paused = asked = true;
       held ||= LONGEST_HOLD;
       outbox.restart_();
       guarded(() => {
@@ -136,7 +138,13 @@ export function runBoardLink<Keys>(options: Omit<BoardLinkOptions, "ccm">, frame
       if (kind == ACK) {
         if (counter != inFlight) return "duplicate";
         inFlight = sealed = 0;
-        return guarded(() => outbox.settle_(true));
+        // A host may keep its command back until it has had the message that was waiting.
+        if (asked) {
+          asked = false;
+          held ||= LONGEST_HOLD;
+          pause();
+        }
+        return guarded(outbox.settle_);
       }
       if (kind != MESSAGE && (kind != REKEY || payload.length != LINK_KEY_SLOT)) return "malformed";
       if (counter <= lastTicket) {
@@ -145,7 +153,7 @@ export function runBoardLink<Keys>(options: Omit<BoardLinkOptions, "ccm">, frame
         return repeat ? "duplicate" : "replay";
       }
       lastTicket = counter;
-      paused = false;
+      paused = asked = false;
       if (kind == MESSAGE) {
         guarded(() => options.onMessage && options.onMessage(payload));
         answer(keys, ACK, counter);

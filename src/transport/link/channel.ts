@@ -30,6 +30,7 @@ export interface Keys {
 
 /** What an end does with the frames that the channel finds. A handler gives the reason if it refuses. */
 export interface Handlers {
+  /** Keys of another identity count as none. */
   keysFor_(identity: number): Keys | undefined;
   onHello_(challenge: Uint8Array): Refusal | void;
   onSealed_(kind: number, counter: number, payload: Uint8Array, keys: Keys, frame: Uint8Array): Refusal | void;
@@ -103,7 +104,7 @@ export function readFrames(stream: ByteStream, ccm: Ccm, stats: LinkStats, handl
     const identity = identityIn(frame);
     if (!identity) return "malformed";
     const keys = handlers.keysFor_(identity);
-    if (!keys) return "unknown";
+    if (!keys || keys.identity_ != identity) return "unknown";
     const payload = openFrame(ccm, keys.receiving_, frame);
     return payload ? handlers.onSealed_(frame[0] & KIND_MASK, wordAt(frame, 4), payload, keys, frame) : "forged";
   }

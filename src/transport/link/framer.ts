@@ -6,8 +6,8 @@ import { readFrames, sealedWire, type Ccm, type Keys, type LinkStats, type Refus
 
 /** What the board does with the frames that are found. A handler gives the reason if it refuses. */
 export interface BoardHandlers<Held> {
-  /** The keys in use now. */
-  keys_(): Held;
+  /** The keys in use now, whichever identity a frame has. */
+  keysFor_(): Held;
   /** The challenge lasts only until more bytes come. */
   onHello_(challenge: Uint8Array): Refusal | void;
   onSealed_(kind: number, counter: number, payload: Uint8Array): Refusal | void;
@@ -31,11 +31,6 @@ export function framerOver(ccm: Ccm): Framer<Keys> {
       receiving_: ccm.aes(view(body, 20, 16)),
     }),
     seal_: (keys, kind, counter, payload) => sealedWire(ccm, keys, kind, counter, payload),
-    listen_: (stream, stats, handlers) =>
-      readFrames(stream, ccm, stats, {
-        keysFor_: (identity) => (identity == handlers.keys_().identity_ ? handlers.keys_() : undefined),
-        onHello_: handlers.onHello_,
-        onSealed_: handlers.onSealed_,
-      }),
+    listen_: (stream, stats, handlers) => readFrames(stream, ccm, stats, handlers),
   };
 }

@@ -1,4 +1,4 @@
-// The send queue of either end. One message is in flight at a time, which keeps order with no reassembly buffer.
+// The board's send queue. One message is in flight at a time, which keeps order with no reassembly buffer.
 import { lengthOf } from "../../base/bytes.js";
 import { fail } from "../../base/fail.js";
 import type { Clock } from "../../hal/interfaces.js";
@@ -27,19 +27,19 @@ export interface Outbox {
   push_: Link["send"];
   /** Sends the first message now, if there is one, and starts its back-off again. */
   restart_(): void;
-  /** Ends the first message and goes on to the next. */
-  settle_(acknowledged: boolean): void;
+  /** Ends the first message, which has been acknowledged, and goes on to the next. */
+  settle_(): void;
 }
 
 /**
- * `transmit` is given the first message each time it is due, with the callback that it came with. While `isHeld` says
- * so nothing is due, and `restart_` must follow.
+ * `transmit` is given the first message each time it is due. While `isHeld` says so nothing is due, and `restart_` must
+ * follow.
  */
 export function createOutbox(
   clock: Clock,
   stats: LinkStats,
-  transmit: (bytes: Uint8Array, done?: Done) => void,
-  isHeld?: () => unknown,
+  transmit: (bytes: Uint8Array) => void,
+  isHeld: () => unknown,
 ): Outbox {
   const queue: [Uint8Array, Done | undefined][] = [];
   let cancel: (() => void) | undefined;
@@ -48,13 +48,13 @@ export function createOutbox(
     if (cancel) cancel();
     cancel = undefined;
     const first = queue[0];
-    if (!first || (isHeld && isHeld())) return;
+    if (!first || isHeld()) return;
     cancel = clock.after(wait + first[0].length * WAIT_PER_BYTE, () => {
       cancel = undefined;
       stats.retries++;
       attempt(Math.min(wait * 2, LONGEST_WAIT));
     });
-    transmit(first[0], first[1]);
+    transmit(first[0]);
   }
 
   return {
@@ -70,10 +70,10 @@ export function createOutbox(
       if (queue.push([join(bytes, []), done]) == 1) attempt();
       return true;
     },
-    settle_(acknowledged): void {
+    settle_(): void {
       const done = queue.shift()![1];
       attempt();
-      if (done) done(acknowledged);
+      if (done) done(true);
     },
   };
 }
