@@ -30,7 +30,11 @@ function boot(firmware, { counter = 100, E, onWrite, onCommand } = {}) {
     write: (wire) => (events.push(hex(wire)), onWrite?.(wire)),
     onCommand: (command) => (events.push(`command ${hex(command)}`), onCommand?.(command)),
   };
-  const board = createBoard({ firmware, files: provision(firmware, KEYS, counter), globals: { outside, ...(E && { E }) } });
+  const board = createBoard({
+    firmware,
+    files: provision(firmware, KEYS, counter),
+    globals: { outside, ...(E && { E }) },
+  });
   board.powerOn();
   board.clock.advance(1);
   const link = board.evaluate("link");
@@ -51,14 +55,20 @@ describe("native code and TypeScript write the same bytes, run the same commands
   const kind = fc.constantFrom("message", "message", "ack", "ack", "hello", "ticket", "notice", "rekey", "reserved");
   const frame = fc
     .tuple(kind, counter, payload, keys, fc.constantFrom(1, 1, 1, 1, 1, 0, 3))
-    .map(([name, count, body, under, version]) => frameOf(name, count, hex(body), { down: true, keys: under, version }));
+    .map(([name, count, body, under, version]) =>
+      frameOf(name, count, hex(body), { down: true, keys: under, version }),
+    );
   const changed = (source) =>
-    fc.tuple(source, fc.nat(), fc.nat(7)).map(([all, at, bit]) => all.with(at % all.length, all[at % all.length] ^ (1 << bit)));
+    fc
+      .tuple(source, fc.nat(), fc.nat(7))
+      .map(([all, at, bit]) => all.with(at % all.length, all[at % all.length] ^ (1 << bit)));
   const wire = fc.oneof(
     { weight: 5, arbitrary: frame.map(stuff) },
     changed(frame).map(stuff),
     changed(frame.map(stuff)),
-    frame.map((whole) => Uint8Array.from([...stuff(whole)].flatMap((byte, at) => (at % 3 ? byte : [byte, 0x13, 0x11])))),
+    frame.map((whole) =>
+      Uint8Array.from([...stuff(whole)].flatMap((byte, at) => (at % 3 ? byte : [byte, 0x13, 0x11]))),
+    ),
     frame.map((whole) => Uint8Array.of(...stuff(whole).subarray(0, -1), 0x7d, 0x7e)),
     anyBytes(0, 17).map((rest) => stuff(Uint8Array.of(0x40, ...rest))),
     counter.map((count) => down("rekey", count, hex(linkKeySlot(NEXT)))),

@@ -115,7 +115,8 @@ describe("after a ticket, the board's messages wait", () => {
     board.write(HELLO);
     const start = board.clock.now;
     const heard = [];
-    while (!heard.includes("message 101") && board.clock.now < 60_000) heard.push(...board.write(wire), ...board.wait(10));
+    while (!heard.includes("message 101") && board.clock.now < 60_000)
+      heard.push(...board.write(wire), ...board.wait(10));
     expect(board.clock.now - start).toBe(30_000);
   });
 });
