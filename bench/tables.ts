@@ -17,7 +17,7 @@ const CHOICES = {
 export async function benchTables(): Promise<void> {
   if (!engineCommand("espruino-arm")) return console.log("\nSkipped: tables need espruino-arm.");
   const input = ownModule("firmware/modules/tables");
-  const source = `export * from "../../src/aes/tables.js"; export { fastAes } from "sensorseal/aes"; export { flashTables } from "sensorseal/hal";`;
+  const source = `export * from "../../src/aes/tables.js"; export * from "../../src/aes/shared-tables.js"; export { fastAes } from "sensorseal/aes"; export { flashTables } from "sensorseal/hal";`;
   const code = await bundle({ input, kind: "module", replace: { [input]: source } });
   const files = { ...(await buildFirmware({ board: "PUCKJS", tables: "flash" })).files, code };
   const setup = `Modules.addCached("m",E.toFlatString(require("Storage").read("code")));var m=require("m"),t,key=new Uint8Array(16);`;

@@ -1,14 +1,18 @@
-// Compiles each entry in firmware/native/espruino into firmware/backends/code. With --check, verifies those files instead.
+// Compiles each entry in firmware/native/espruino into a blob in firmware/backends/code, and into sections that the
+// bundler can link. With --check, verifies those files instead.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join, parse } from "node:path";
 import { fileURLToPath } from "node:url";
+import { sectionsOf } from "./elf-sections.mjs";
 
 const NATIVE = fileURLToPath(new URL("../firmware/native", import.meta.url));
 const CODE = fileURLToPath(new URL("../firmware/backends/code", import.meta.url));
-const FLAGS = `-std=c99 -Os -flto -Wall -Wextra -Werror -mcpu=cortex-m0 -mthumb -fPIE -fvisibility=hidden -ffreestanding
-  -nostdlib -ffunction-sections -fdata-sections -Wl,--gc-sections -Isrc -Tespruino/blob.ld`.split(/\s+/);
+const FLAGS = `-std=c99 -Os -Wall -Wextra -Werror -mcpu=cortex-m0 -mthumb -fPIE -fvisibility=hidden -ffreestanding
+  -nostdlib -ffunction-sections -fdata-sections -Isrc`.split(/\s+/);
+const AS_BLOB = ["-flto", "-Wl,--gc-sections", "-Tespruino/blob.ld"];
+const AS_SECTIONS = ["-fno-jump-tables", "-includeespruino/hidden.h", "-r", "-Wl,--unique"];
 const ENTRIES = readdirSync(join(NATIVE, "espruino"))
   .filter((file) => file.endsWith(".c"))
   .map((file) => file.slice(0, -2));
@@ -17,27 +21,30 @@ function tool(name, ...values) {
   return execFileSync(`arm-none-eabi-${name}`, values, { cwd: NATIVE, encoding: "utf8", stdio: "pipe" });
 }
 
-/** An entry names the sources and flags that go with it, in a comment that starts "Built with:". */
-function builtWith(entry) {
-  const words = /\/\* Built with:(.*?)\*\//s.exec(readFileSync(join(NATIVE, entry), "utf8"))?.[1];
+/**
+ * An entry names the sources and flags that go with it, in a comment that starts "Built with:", or "Linked with:" if it
+ * is never a blob by itself.
+ */
+function recipeOf(name) {
+  const entry = `espruino/${name}.c`;
+  const [, verb, words] = /\/\* (Built|Linked) with:(.*?)\*\//s.exec(readFileSync(join(NATIVE, entry), "utf8")) ?? [];
   if (!words) throw new Error(`${entry} has no "Built with:" comment`);
-  return words.split(/\s+/).filter((word) => word && word !== "*");
+  return { isBlob: verb === "Built", inputs: [entry, ...words.split(/\s+/).filter((word) => word && word !== "*")] };
 }
 
-function compile(name) {
-  const entry = `espruino/${name}.c`;
+function compile({ inputs }, flags) {
   const folder = mkdtempSync(join(tmpdir(), "sensorseal-"));
+  const output = join(folder, "output");
   try {
-    tool("gcc", ...FLAGS, entry, ...builtWith(entry), "-o", join(folder, "blob.elf"));
-    tool("objcopy", "-Obinary", "-j.text", join(folder, "blob.elf"), join(folder, "blob.bin"));
-    return readFileSync(join(folder, "blob.bin"));
+    tool("gcc", ...FLAGS, ...flags, ...inputs, "-o", output);
+    if (flags === AS_BLOB) tool("objcopy", "-Obinary", "-j.text", output);
+    return readFileSync(output);
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-function render(name, compiler) {
-  const blob = compile(name);
+function blobModule(name, blob, compiler) {
   const lines = blob.toString("base64").match(/.{1,108}/g);
   return `// Generated from espruino/${name}.c by scripts/build-thumb.mjs with arm-none-eabi-gcc ${compiler}. Do not edit.
 
@@ -50,14 +57,26 @@ ${lines.map((line) => `    "${line}"`).join(" +\n")}
 `;
 }
 
-function isCurrent(name, compiler) {
-  const target = join(CODE, `${name}.ts`);
-  const committed = existsSync(target) ? readFileSync(target, "utf8") : "";
-  const code = (file) => file.slice(file.indexOf("/**")).replaceAll("\r", "");
-  if (code(committed) === code(render(name, compiler))) return true;
+/** The path and text of each file that is made from an entry. */
+function render(name, compiler) {
+  const recipe = recipeOf(name);
+  const sections = {
+    generated: `by scripts/build-thumb.mjs with arm-none-eabi-gcc ${compiler}. Do not edit.`,
+    ...sectionsOf(compile(recipe, AS_SECTIONS)),
+  };
+  return [
+    [join(NATIVE, "espruino", "sections", `${name}.json`), `${JSON.stringify(sections, undefined, 2)}\n`],
+    ...(recipe.isBlob ? [[join(CODE, `${name}.ts`), blobModule(name, compile(recipe, AS_BLOB), compiler)]] : []),
+  ];
+}
+
+function isCurrent([path, text], compiler) {
+  const committed = existsSync(path) ? readFileSync(path, "utf8") : "";
+  const code = (file) => file.slice(file.indexOf("Do not edit")).replaceAll("\r", "");
+  if (code(committed) === code(text)) return true;
   const earlier = /gcc (\S+)\. /.exec(committed)?.[1];
-  console.error(`code/${name}.ts (gcc ${earlier}) is not what firmware/native compiles to here (gcc ${compiler}).`);
-  console.error(`To write it again: node scripts/build-thumb.mjs ${name}`);
+  console.error(`${basename(path)} (gcc ${earlier}) is not what firmware/native compiles to here (gcc ${compiler}).`);
+  console.error(`To write it again: node scripts/build-thumb.mjs ${parse(path).name}`);
   return false;
 }
 
@@ -68,9 +87,9 @@ function main(words) {
     return 2;
   }
   const compiler = tool("gcc", "-dumpversion").trim();
-  const names = chosen.length ? chosen : ENTRIES;
-  if (words.includes("--check")) return names.filter((name) => !isCurrent(name, compiler)).length ? 1 : 0;
-  for (const name of names) writeFileSync(join(CODE, `${name}.ts`), render(name, compiler));
+  const files = (chosen.length ? chosen : ENTRIES).flatMap((name) => render(name, compiler));
+  if (words.includes("--check")) return files.filter((file) => !isCurrent(file, compiler)).length ? 1 : 0;
+  for (const [path, text] of files) writeFileSync(path, text);
   return 0;
 }
 

@@ -13,6 +13,8 @@ export interface CallResult {
   cycles: number;
   instructions: number;
   stackBytes: number;
+  /** What the call left on the stack, good until the next. */
+  residue: Uint8Array;
 }
 
 /** The interpreter refuses to go deeper once less than this is free. */
@@ -86,5 +88,6 @@ export function callThumb(regions: readonly Region[], entry: number, values: rea
   if (core.SP !== STACK_TOP || PRESERVED.some((i) => registers[i] !== 0xdead0000 + i)) {
     fault("the caller's registers were changed by the function", entry);
   }
-  return { value: registers[0] | 0, cycles: core.cycles, instructions, stackBytes: STACK_TOP - lowest };
+  const residue = STACK.bytes.subarray(lowest - STACK.address);
+  return { value: registers[0] | 0, cycles: core.cycles, instructions, stackBytes: residue.length, residue };
 }

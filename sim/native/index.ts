@@ -10,7 +10,7 @@ export interface Realm {
 
 /** Members for a simulated `E`. None of them uses `this`. */
 export interface Native {
-  toFlatString(...parts: unknown[]): object | undefined;
+  toFlatString(...parts: unknown[]): object | "" | undefined;
   toArrayBuffer(text: unknown): ArrayBuffer | undefined;
   getAddressOf(value: unknown, ofData?: unknown): number;
   nativeCall(offset: number, signature: string, code?: unknown): (...values: unknown[]) => number | boolean | undefined;
@@ -91,7 +91,11 @@ export function createNative(realm: Realm): Native {
   }
 
   return {
-    toFlatString,
+    toFlatString(...parts): FlatString | "" {
+      const text = toFlatString(...parts);
+      // An empty string is false, as is the `undefined` of a full memory.
+      return text.length ? text : "";
+    },
     toArrayBuffer(text): ArrayBuffer | undefined {
       if (text instanceof FlatString) return text.buffer;
       return typeof text === "string" ? bufferOf(toBytes(text)) : undefined;

@@ -1,7 +1,8 @@
 import { expandKey } from "./key-schedule.js";
 import { FIRST_KEY, mixColumn, SHIFT_ROWS, subBytes } from "./round.js";
-import { sharedTables, type Tables } from "./tables.js";
-import { anyWiped, checkNotWiped, refuseWiped, wipeWords } from "./wiped.js";
+import { sharedTables } from "./shared-tables.js";
+import type { Tables } from "./tables.js";
+import { anyWiped, checkNotWiped } from "./wiped.js";
 
 /** Transforms 16 bytes. The result is the cipher's own scratch space, good until its next call. */
 export type BlockFunction = (input: Uint8Array) => Uint8Array;
@@ -38,16 +39,4 @@ export function aes(key: Uint8Array, tables?: Tables): Cipher {
       return state;
     },
   };
-}
-
-/**
- * Overwrites the expanded key; using the cipher, a copy of it or a stream over it is then an error. Your own copy of
- * the key is yours to clear.
- * @example wipe(cipher); key.fill(0);
- */
-export function wipe(cipher: Cipher): void {
-  wipeWords(cipher.words_);
-  // For modes from another bundle, which has not heard of any wipe. Decryption starts by reading the tables.
-  cipher.encrypt_ = refuseWiped;
-  cipher.tables_ = Object.defineProperty({}, "inverse", { get: refuseWiped }) as Tables;
 }

@@ -1,7 +1,8 @@
 import type { Cipher } from "./cipher.js";
 import { expandKey } from "./key-schedule.js";
 import { FIRST_KEY, mixColumn } from "./round.js";
-import { sharedTables, type Tables } from "./tables.js";
+import { sharedTables } from "./shared-tables.js";
+import type { Tables } from "./tables.js";
 import { anyWiped, checkNotWiped } from "./wiped.js";
 
 /** SubBytes and MixColumns in one look-up, for each of the four rows. They live and die with their S-box. */

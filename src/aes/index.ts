@@ -1,13 +1,15 @@
 export { cbcDecrypt, cbcEncrypt } from "./cbc.js";
 export { createCbcDecrypt, createCbcEncrypt, type CbcStream } from "./cbc-stream.js";
 export { ccmOpen, ccmSeal } from "./ccm.js";
-export { aes, wipe, type Cipher } from "./cipher.js";
+export { aes, type Cipher } from "./cipher.js";
 export { ctr } from "./ctr.js";
 export { createCtr, type CtrStream } from "./ctr-stream.js";
 export { ecbDecrypt, ecbEncrypt } from "./ecb.js";
 export { fastAes } from "./fast.js";
 export { pad, unpad } from "./padding.js";
-export { createTables, dropTables, type Tables } from "./tables.js";
+export { dropTables } from "./shared-tables.js";
+export { createTables, type Tables } from "./tables.js";
+export { wipe } from "./wiped.js";
 export { cfbDecrypt, cfbEncrypt } from "./cfb.js";
 export { cmac } from "./cmac.js";
 export { cbcCtsDecrypt, cbcCtsEncrypt } from "./cts.js";

@@ -6,8 +6,6 @@ export interface Tables {
   inverse?: Uint8Array;
 }
 
-let shared: Tables | undefined;
-
 /**
  * Generates an S-box that the caller owns (FIPS 197 section 5.1.1).
  * @example const tables = createTables(); const cipher = aes(key, tables);
@@ -25,19 +23,6 @@ export function createTables(): Tables {
     sbox[powers[i]] = value ^ (value >> 8) ^ 0x63;
   }
   return { sbox };
-}
-
-/** The tables of every cipher that is given none, generated at first use. */
-export function sharedTables(): Tables {
-  return (shared = shared || createTables());
-}
-
-/**
- * Lets go of the shared tables. Their RAM is free once the ciphers that use them are gone too.
- * @example dropTables();
- */
-export function dropTables(): void {
-  shared = undefined;
 }
 
 /** The inverse S-box, generated at first use. */

@@ -3,9 +3,10 @@ import { minify } from "terser";
 import { KEEP_LOOP } from "./app/loops.js";
 import { checkForEspruino } from "./espruino-check.js";
 import { mendForEspruino } from "./espruino-mend.js";
-import { joinModules, type Graph } from "./graph.js";
+import type { Graph } from "./graph.js";
 import { endInlining, prepareInlining } from "./inlining.js";
 import { lowerTemplates, lowerToEs5, replaceHelpers } from "./lower.js";
+import { joinLinked } from "./native/modes.js";
 import { isRequired, Refusal } from "./place.js";
 import { aliasByteArray, internalNames } from "./shrink.js";
 import { addMap, applyEdits, locator, originOf, placeOf, type Trail } from "./trail.js";
@@ -23,7 +24,7 @@ export interface BundleOptions {
 
 /** Builds one minified ES5 script for a board. */
 export async function bundle({ input, kind, replace = {}, espruino = true }: BundleOptions): Promise<string> {
-  return finish(await joinModules({ input, replace }), kind, espruino);
+  return finish(await joinLinked({ input, replace }), kind, espruino);
 }
 
 /** Takes joined modules through every later pass, each of which adds its map to their trail. */

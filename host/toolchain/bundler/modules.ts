@@ -6,6 +6,8 @@ export const MODULE_BUDGETS: Record<string, number> = {
   "aes-ctr": 1400,
   "aes-cbc": 2200,
   "aes-ccm": 2200,
+  "aes-ctr-thumb": 3200,
+  "aes-cbc-thumb": 3850,
   "aes-ccm-thumb": 2400,
   "aes-fast": 2800,
   "aes-cfb": 1450,

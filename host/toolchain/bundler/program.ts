@@ -8,6 +8,7 @@ import { finish } from "./bundle.js";
 import { driverFiles, findDriver } from "./drivers/names.js";
 import type { BuildOptions } from "./firmware.js";
 import { joinModules, type Graph } from "./graph.js";
+import { joinLinked } from "./native/modes.js";
 import { placeName } from "./place.js";
 import { from, measuresBattery, prologue, targetModules, type Target } from "./target.js";
 import { applyEdits, locator, placeOf, placesOf } from "./trail.js";
@@ -78,7 +79,7 @@ export async function bundleProgram(file: string, target: Target, options: Build
     [ownModule(PROLOGUE)]: first,
     [GUARD]: /\bonBootError\b/.test(first) ? `import { onBootError } ${from(PROLOGUE)}\n${MARK}(onBootError);` : "",
   };
-  const graph = guarded(await joinModules({ input: ENTRY, replace, app, cache: alone.cache }));
+  const graph = guarded(await joinLinked({ input: ENTRY, replace, app, cache: alone.cache }));
   const code = await finish(graph, "program", target.board.runtime === "espruino");
   return { code, needs, places: placesOf(graph.trail), stored: storedCopies(file, options.inStorage ?? []) };
 }

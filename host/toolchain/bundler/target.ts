@@ -48,6 +48,27 @@ export function measuresBattery({ name, transports }: BoardProfile): boolean {
   return transports.includes("advert") && name !== "JOLTJS";
 }
 
+/** The files of src/aes that native code stands in for, and what each then takes from firmware/backends/modes. */
+const NATIVE_MODES = [
+  ["cipher", "aes", "cipher"],
+  ["fast", "aes as fastAes", "cipher"],
+  ["shared-tables", "dropTables", "kernel"],
+  ["ecb", "ecbDecrypt, ecbEncrypt", "blocks"],
+  ["cbc", "cbcDecrypt, cbcEncrypt", "blocks"],
+  ["ctr", "ctr", "blocks"],
+  ["inverse", "decryptBlock", "blocks"],
+  ["ccm", "ccmOpen, ccmSeal", "ccm"],
+];
+
+function nativeModes(): Record<string, string> {
+  return Object.fromEntries(
+    NATIVE_MODES.map(([file, names, native]) => [
+      ownModule(`src/aes/${file}`),
+      `export { ${names} } ${from(`firmware/backends/modes/${native}`)}`,
+    ]),
+  );
+}
+
 /** The files to replace, for `bundle`. */
 export function targetModules(target: Target): Record<string, string> {
   const backend = target.backend === "builtin" ? `builtin-${target.board.builtin}` : target.backend;
@@ -58,6 +79,7 @@ export function targetModules(target: Target): Record<string, string> {
     ...(backend === "thumb" && {
       [ownModule("firmware/target/framer")]: `export * ${from("firmware/framers/thumb")}`,
     }),
+    ...(backend === "thumb" && nativeModes()),
     ...(target.tables === "flash" && {
       [ownModule("firmware/target/tables")]: `export { flashTables as tables } ${from("src/hal/espruino")}`,
     }),
