@@ -1,7 +1,6 @@
 // The board and the host's timers on one emulated time, which passes only when asked to.
 import { setImmediate as yieldToNode } from "node:timers/promises";
-import { createClock } from "../../../sim/clock.js";
-import type { Clock } from "../../../src/hal/interfaces.js";
+import { createClock, type VirtualClock } from "../../../sim/clock.js";
 import type { RigProcess } from "./process.js";
 import type { Counts, Kind, Report } from "./reports.js";
 
@@ -20,8 +19,8 @@ interface Reply extends Counts {
 }
 
 export interface Time {
-  /** For the host's timers. */
-  clock: Clock & { readonly now: number };
+  /** For the host's timers. Advancing it runs the board. */
+  clock: VirtualClock;
   counts(): Counts;
   powered(): boolean;
   /** All of this kind so far. */
@@ -42,7 +41,9 @@ export interface Machine extends Time {
 }
 
 /** The most milliseconds between looks at a condition, and the default limit. */
-const [STRIDE, LIMIT] = [50, 120_000];
+const [STRIDE, LIMIT] = [20, 120_000];
+/** A microsecond, so that rounding never leaves the board just short of a time. */
+const MARGIN = 0.001;
 
 /** `answerI2c` gives the bytes read in hex, "" for a write that is taken, and null for a NACK. */
 export function createMachine(rig: RigProcess, answerI2c: (transfer: I2cTransfer) => string | null): Machine {
@@ -78,9 +79,14 @@ export function createMachine(rig: RigProcess, answerI2c: (transfer: I2cTransfer
     step(latest.time + STRIDE);
   }
 
+  function advance(milliseconds: number): void {
+    const end = latest.time + milliseconds;
+    do step(end + MARGIN);
+    while (latest.time < end);
+  }
+
   function after(milliseconds: number, task: () => void): () => void {
-    // A microsecond more, so that rounding never leaves the board just short of the timer.
-    const due = { at: timers.now + Math.max(0, milliseconds) + 0.001 };
+    const due = { at: timers.now + Math.max(0, milliseconds) + MARGIN };
     dues.add(due);
     const cancel = timers.after(milliseconds, () => (dues.delete(due), task()));
     return () => (dues.delete(due), cancel());
@@ -90,6 +96,8 @@ export function createMachine(rig: RigProcess, answerI2c: (transfer: I2cTransfer
     command,
     clock: {
       after,
+      advance,
+      step: () => (stride(Infinity), true),
       get now(): number {
         return timers.now;
       },
@@ -105,11 +113,7 @@ export function createMachine(rig: RigProcess, answerI2c: (transfer: I2cTransfer
       listeners.add(filtered);
       return () => void listeners.delete(filtered);
     },
-    advance(milliseconds): void {
-      const end = latest.time + milliseconds;
-      do step(end + 0.001);
-      while (latest.time < end);
-    },
+    advance,
     until(condition, limit = LIMIT): void {
       for (const deadline = latest.time + limit; !condition();) stride(deadline);
     },

@@ -1,8 +1,8 @@
 /* Unicorn's hook for each block of code: counts its instructions, and ends a run between two blocks.
  *
- * Unicorn's own instruction limit is not used. It puts off a stop that falls in an IT block, and if that block ends in
- * a branch, the run stops with the PC still on the branch but the IT state spent. The next run then takes the branch
- * whatever its condition. That limit also costs a call for each instruction. */
+ * Unicorn's own instruction limit is not used. When it falls in an IT block, the run ends with the PC still inside the
+ * block but the IT state spent, and the next run repeats the rest whatever its conditions. In libgcc's __muldf3 that
+ * makes 1.1 * 3.3 negative, or hangs. The limit also costs a call for each instruction. */
 #include <stdint.h>
 
 /* As `Meter` in nrf52/cpu.py. */
@@ -28,3 +28,8 @@ void on_block(void *engine, uint64_t address, uint32_t size, struct meter *meter
   for (; code < end; count++) code += *code < FIRST_WIDE_OPCODE ? 1 : 2;
   meter->instructions += count;
 }
+
+/* For each store to RAM, Unicorn 2.0 builds and frees a tree of page locks, which one thread has no use for. That is a
+ * third of its time. These take the place of its own, as this library is preloaded. */
+void *page_collection_lock_arm(void) { return 0; }
+void page_collection_unlock_arm(void) {}

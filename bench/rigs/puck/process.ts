@@ -42,7 +42,7 @@ export function startProcess(elf: string, seed: number, address: string): RigPro
   const [input, output] = [openPipe(join(folder, "input")), openPipe(join(folder, "output"))];
   const stdio = [input.reading, output.writing, openSync(errors, "w")];
   const words = ["-B", "-m", "nrf52", elf, meter, String(seed), address.replaceAll(":", "")];
-  spawn(python, words, { cwd: HERE, stdio }).unref();
+  spawn(python, words, { cwd: HERE, stdio, env: { ...process.env, LD_PRELOAD: meter } }).unref();
   stdio.forEach((descriptor) => closeSync(descriptor));
   const buffer = Buffer.alloc(65536);
   let open = true;

@@ -13,6 +13,7 @@ export function packStorage(files: Files): Buffer {
   let at = 0;
   for (const [name, content] of Object.entries(files)) {
     const bytes = typeof content === "string" ? Buffer.from(content, "latin1") : content;
+    if (!bytes.length) throw new Error(`${name} is empty, which Espruino takes for corrupt Storage`);
     if (at + HEADER + bytes.length > flash.length) throw new Error(`${name} does not fit in Storage`);
     flash.fill(0, at, at + HEADER).writeUInt32LE(bytes.length, at);
     flash.write(name, at + NAME_AT, HEADER - NAME_AT, "latin1");

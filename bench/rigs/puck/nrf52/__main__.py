@@ -77,7 +77,7 @@ def say(message: object) -> None:
 
 
 def ask_i2c(address: int, written: bytes | None) -> bytes | None:
-    say({"i2c": {"address": address, "written": None if written is None else written.hex()}, **board.counts()})
+    say(board.counts() | {"i2c": {"address": address, "written": None if written is None else written.hex()}})
     answer = json.loads(sys.stdin.readline())
     return None if answer is None else bytes.fromhex(answer)
 

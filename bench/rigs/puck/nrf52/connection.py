@@ -37,7 +37,9 @@ class Connection:
         """With no interval given, the central grants each that the board asks for."""
         self.open, self._response_due, self._ending = True, False, False
         self._units, self._fixed_interval, self._mtu = units or FASTEST, bool(units), mtu
-        self._events.post_bluetooth(CONNECTED, PADDING + CENTRAL_ADDRESS + bytes([PERIPHERAL_ROLE]) + self._parameters())
+        self._events.post_bluetooth(
+            CONNECTED, PADDING + CENTRAL_ADDRESS + bytes([PERIPHERAL_ROLE]) + self._parameters()
+        )
         if mtu != DEFAULT_MTU:
             self._events.post_bluetooth(MTU_REQUESTED, struct.pack("<H", mtu))
         self._post_write(self._attributes.value_handles[FROM_BOARD] + 1, b"\x01\x00")

@@ -16,11 +16,16 @@ HANDLER_RETURN = 0x1000
 
 FACTORY, USER_CONFIGURATION = 0x10000000, 0x10001000
 REGISTER_SPACES = {0x40000000: 0x40000, 0x50000000: 0x1000, 0xE0000000: 0x10000, 0xF0000000: 0x1000}
-ARGUMENTS = (arm.UC_ARM_REG_R0, arm.UC_ARM_REG_R1, arm.UC_ARM_REG_R2, arm.UC_ARM_REG_R3)
+CORE_REGISTERS = [getattr(arm, f"UC_ARM_REG_R{number}") for number in range(15)] + [arm.UC_ARM_REG_XPSR]
+ARGUMENTS = CORE_REGISTERS[:4]
 SUPERVISOR_CALL = 2
 IT_STATE = 0x0600FC00
 EXCEPTION_FRAME = 104
 """Bytes that the core stacks for an interrupt, with the floating-point registers."""
+INTERRUPT_STATE = 0xE000ED04
+"""Espruino reads this while it waits for room to transmit. Only an interrupt changes it."""
+SLICE, LONGEST_WAITING_LOOP = 16384, 12
+"""Instructions between looks for a loop that only waits, and the most blocks in one."""
 
 
 class Fault(Exception):
@@ -50,7 +55,9 @@ class Cpu:
         self.flash = bytearray(FLASH_SIZE)
         self.ram = bytearray(RAM_SIZE)
         self.pc = 0
+        self._read_register, self._write_register = read_register, write_register
         self._supervisor_call = supervisor_call
+        self._end = self._contacts = 0
         self._interrupted: list[tuple[int, object]] = []
         self._engine = engine = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
         engine.ctl_set_cpu_model(arm.UC_CPU_ARM_CORTEX_M4)
@@ -59,14 +66,7 @@ class Cpu:
         engine.mem_map(FACTORY, 0x2000)
         self.write(FACTORY, b"\xff" * 0x2000)
         for base, size in REGISTER_SPACES.items():
-            engine.mmio_map(
-                base,
-                size,
-                lambda _engine, offset, width, start: read_register(start + offset),
-                base,
-                lambda _engine, offset, width, value, start: write_register(start + offset, value),
-                base,
-            )
+            engine.mmio_map(base, size, self._on_read, base, self._on_write, base)
         engine.hook_add(unicorn.UC_HOOK_INTR, self._on_exception)
         self._meter = Meter(0, 0, flash, ram, ctypes.cast(library.uc_emu_stop, ctypes.c_void_p))
         self._hook_blocks(ctypes.CDLL(str(meter_library)).on_block)
@@ -84,7 +84,19 @@ class Cpu:
         if library.uc_hook_add(self._engine._uch, handle, unicorn.UC_HOOK_BLOCK, native_hook, meter, *everywhere):
             raise RuntimeError("Unicorn refused the meter")
 
+    def _on_read(self, _engine: object, offset: int, _width: int, base: int) -> int:
+        if base + offset == INTERRUPT_STATE:
+            self._meter.limit = 0
+        else:
+            self._contacts += 1
+        return self._read_register(base + offset)
+
+    def _on_write(self, _engine: object, offset: int, _width: int, value: int, base: int) -> None:
+        self._contacts += 1
+        self._write_register(base + offset, value)
+
     def _on_exception(self, engine: Any, number: int, _: None) -> None:
+        self._contacts += 1
         pc = engine.reg_read(arm.UC_ARM_REG_PC)
         if number != SUPERVISOR_CALL:
             raise Fault(f"CPU exception {number} at {pc:#x}")
@@ -121,15 +133,50 @@ class Cpu:
 
     def run(self, instructions: int) -> None:
         """Runs whole blocks, until this many instructions are done, a handler returns, or `stop_within` says."""
-        self._meter.limit = self._meter.instructions + instructions
+        self._end = self._meter.instructions + instructions
+        while self._may_run():
+            before = self._surroundings()
+            self._run_slice(SLICE)
+            if self._may_run() and self._surroundings() == before:
+                self._skip_waiting()
+
+    def stop_within(self, instructions: int) -> None:
+        self._end = min(self._end, self._meter.instructions + instructions)
+        self._meter.limit = min(self._meter.limit, self._end)
+
+    def _may_run(self) -> bool:
+        return self.instructions < self._end and self.pc != HANDLER_RETURN
+
+    def _surroundings(self) -> tuple[int, bytes]:
+        """The count of register accesses and supervisor calls, and the RAM."""
+        return self._contacts, bytes(self.ram)
+
+    def _state(self) -> object:
+        return self._surroundings(), [self._engine.reg_read(register) for register in CORE_REGISTERS]
+
+    def _run_slice(self, instructions: int) -> None:
+        self._meter.limit = min(self._end, self._meter.instructions + instructions)
         try:
             self._engine.emu_start(self.pc | 1, 0)
         except unicorn.UcError as error:
             raise Fault(f"{error} near {self._engine.reg_read(arm.UC_ARM_REG_PC):#x}") from error
         self.pc = self._engine.reg_read(arm.UC_ARM_REG_PC)
+        if self.pc < APPLICATION and not (self._interrupted and self.pc == HANDLER_RETURN):
+            raise Fault(f"a jump to {self.pc:#x}")
 
-    def stop_within(self, instructions: int) -> None:
-        self._meter.limit = min(self._meter.limit, self._meter.instructions + instructions)
+    def _skip_waiting(self) -> None:
+        """A loop that comes round to the same state will do so until an interrupt: its turns are counted, not run."""
+        pc, start = self.pc, self.instructions
+        state = self._state()
+        for _ in range(LONGEST_WAITING_LOOP):
+            self._run_slice(1)
+            if not self._may_run():
+                return
+            if self.pc == pc:
+                if self._state() == state:
+                    turn = self.instructions - start
+                    self._meter.instructions += (self._end - self.instructions) // turn * turn
+                return
 
     def masks(self, priority: int) -> bool:
         """Whether an interrupt of this priority must wait."""
