@@ -1,7 +1,7 @@
 // The rig itself, against what Espruino's reference and the chip's specification say. No code of ours is on the board.
 import { expect, test } from "vitest";
 import { BUTTON } from "../../bench/rigs/puck/index.js";
-import { mark } from "../../bench/rigs/puck/reports.js";
+import { mark, MARK_ADDRESS } from "../../bench/rigs/puck/reports.js";
 import { modelNamed } from "../../sim/parts/index.js";
 import { describeWith } from "../support/needs.js";
 import { puckImage, realPuck } from "../support/puck.js";
@@ -16,16 +16,17 @@ const gaps = (reports) => reports.slice(1).map(({ time }, at) => time - reports[
 
 describeWith(puckImage())("the Puck.js rig", () => {
   test("counts exactly, however its runs are cut, through a loop whose IT block ends in a branch", () => {
-    // loop: add.w r1, r1, #1; subs r0, #1; it ne; bne loop; mov r0, r1; bx lr
-    const code = Buffer.from("01f10101013818bffae708467047", "hex").toString("base64");
-    const puck = running(`var code=E.toFlatString(atob("${code}")),spin=E.nativeCall(1,"int(int,int)",code),sum=1e6|0;
-      function timed(n){${mark(1)}spin(n,0);${mark(2)}sum+=spin(n,0)}
-      setTimeout(function(){[1e5|0,1e5|0,3e5|0].forEach(timed)},1000)`);
-    puck.advance(600);
-    while (puck.reports("mark").length < 6) puck.advance(0.0537);
-    const counts = puck.reports("mark").map(({ instructions, inHandlers }) => instructions - inHandlers);
-    expect(counts[5] - counts[4] - (counts[3] - counts[2])).toBe(4 * 200_000);
-    expect(puck.evaluate("sum")).toBe(1_500_000);
+    //       movs r2, #0; str r2, [r1]; b loop
+    // loop: add.w r2, r2, #1; subs r0, #1; it ne; bne loop
+    //       str r2, [r1]; bx lr
+    const code = Buffer.from("00220a60ffe7" + "02f10102013818bffae7" + "0a607047", "hex").toString("base64");
+    const puck = running(`NRF.setAdvertising({},{interval:20});var code=E.toFlatString(atob("${code}"));
+      setTimeout(function(){E.nativeCall(1,"void(int,int)",code)(1e6,${MARK_ADDRESS});${mark(7)}},400)`);
+    while (puck.reports("mark").length < 3) puck.advance(0.537);
+    const [start, end, last] = puck.reports("mark");
+    expect([start.label, end.label, last.label]).toEqual([0, 1e6, 7]);
+    expect(end.inHandlers).toBeGreaterThan(start.inHandlers);
+    expect(end.instructions - end.inHandlers - (start.instructions - start.inHandlers)).toBe(4e6 + 2);
   });
 
   test("gives the same run for a seed, whatever the steps, and other random numbers for another", () => {
@@ -61,7 +62,12 @@ describeWith(puckImage())("the Puck.js rig", () => {
       puck.setPin(30, high);
       puck.advance(100);
     }
-    expect(puck.evaluate("[NRF.getBattery(),E.getTemperature(),presses,edges]")).toEqual([expect.closeTo(2.6), -3.25, 2, 4]);
+    expect(puck.evaluate("[NRF.getBattery(),E.getTemperature(),presses,edges]")).toEqual([
+      expect.closeTo(2.6),
+      -3.25,
+      2,
+      4,
+    ]);
     expect(puck.evaluate("(I2C1.writeTo(0x76,0xd0),I2C1.readFrom(0x76,1)[0])")).toBe(0x60);
     expect(puck.evaluate("(I2C1.writeTo(0x76,0x88),new Uint16Array(I2C1.readFrom(0x76,4).buffer)[1])")).toBe(26435);
     expect(() => puck.evaluate("I2C1.writeTo(0x44,0)")).toThrow("I2C Write Error");
@@ -89,7 +95,10 @@ describeWith(puckImage())("the Puck.js rig", () => {
     expect(puck.evaluate("E.getConsole()", line)).toBe("Serial1");
     const sent = puck.reports("serial").length;
     puck.evaluate(`"x".repeat(96)`, line);
-    const bytes = puck.reports("serial").slice(sent).filter(({ data }) => data === "78");
+    const bytes = puck
+      .reports("serial")
+      .slice(sent)
+      .filter(({ data }) => data === "78");
     expect(bytes[95].time - bytes[0].time).toBeCloseTo(100, -1);
   });
 

@@ -1,6 +1,10 @@
 import { onTestFinished } from "vitest";
 import { startPuck } from "../../bench/rigs/puck/index.js";
 import { pythonWithUnicorn } from "../../bench/rigs/puck/process.js";
+import { provision } from "../../host/index.js";
+import { bytes } from "./bytes.js";
+import { openAdvert } from "./oracle.js";
+import { KEYS } from "./firmware.js";
 import { image, imageFile } from "./images.js";
 import { need, POSIX, tool } from "./needs.js";
 
@@ -16,4 +20,19 @@ export function realPuck({ image = PUCK, ...options } = {}) {
   const puck = startPuck(imageFile(`${image}.elf`), options);
   onTestFinished(() => puck.close());
   return puck;
+}
+
+/** What `sensorseal flash` leaves in Storage. */
+export const storageOf = (firmware, files = provision(firmware, KEYS)) => ({
+  ".bootcde": firmware.code,
+  ...firmware.files,
+  ...files,
+});
+
+/** The counter and objects of each new sealed advert that has been on the air, opened by node:crypto. */
+export function sealedAdverts(puck, since = 0) {
+  const adverts = puck.reports("advert").filter(({ data, time }) => time > since && data.slice(8, 14) === "16d2fc");
+  return [...new Set(adverts.map(({ data }) => data))].map((data) =>
+    openAdvert(bytes(data), { address: puck.address }),
+  );
 }

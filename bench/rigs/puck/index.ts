@@ -34,6 +34,8 @@ export interface Puck extends Time {
   setFiles(files: Files): void;
   /** Bytes of stack at the deepest since the power came on, and those left above the static data. */
   stack(): { used: number; free: number };
+  /** Whether it is advertising as connectable. If not, `connect` throws. */
+  connectable(): boolean;
   connect(central?: Central): Bluetooth;
   wire(wiring?: Wiring): ByteStream;
   /** An expression's value, from the console: on this stream, or else over a connection made for the purpose. */
@@ -88,6 +90,7 @@ export function startPuck(elf: string, options: PuckOptions = {}): Puck {
       command("program", STORAGE.address, packStorage(next).toString("hex"));
     },
     stack: () => command("stack") as ReturnType<Puck["stack"]>,
+    connectable: () => command("connectable") as boolean,
     connect: (central) => connect(machine, central),
     wire: (wiring) => wire(machine, wiring),
     evaluate(expression, console): unknown {

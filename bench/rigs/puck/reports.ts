@@ -42,5 +42,8 @@ interface Details {
 export type Kind = keyof Details;
 export type Report<K extends Kind = Kind> = { [Each in K]: { kind: Each } & Counts & Details[Each] }[K];
 
-/** A statement for the board that makes a "mark" report. Two in a row show what a mark itself costs. */
-export const mark = (label: number): string => `poke32(0x4003f000,${label});`;
+/** Writing a label here makes a "mark" report. Its count runs to the end of the block of code that wrote it. */
+export const MARK_ADDRESS = 0x4003f000;
+
+/** A statement for the board that does so. Two in a row show what a mark itself costs. */
+export const mark = (label: number): string => `poke32(${MARK_ADDRESS},${label});`;

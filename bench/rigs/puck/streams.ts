@@ -28,7 +28,6 @@ export interface Wiring {
 
 const hex = (bytes: Uint8Array): string => Buffer.from(bytes).toString("hex");
 
-/** Throws unless the board is advertising as connectable. */
 export function connect(machine: Machine, { interval, mtu = DEFAULT_MTU }: Central = {}): Bluetooth {
   // The end of an earlier connection is not for this one's listeners.
   machine.advance(0);

@@ -53,6 +53,9 @@ class Commands:
     def stack(self) -> dict[str, int]:
         return self._board.stack()
 
+    def connectable(self) -> bool:
+        return self._board.chip.softdevice.advertiser.connectable
+
     def connect(self, interval: float | None, mtu: int) -> bool:
         return self._board.chip.softdevice.connect(round(interval * MILLISECOND / UNIT) if interval else None, mtu)
 

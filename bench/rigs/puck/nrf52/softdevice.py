@@ -31,7 +31,7 @@ class SoftDevice:
         self._counter = counter
         self._events = events = Events(core)
         self._attributes = attributes = Attributes(core.cpu, core.world.address)
-        self._advertiser = advertiser = Advertiser(core, events)
+        self.advertiser = advertiser = Advertiser(core, events)
         self.connection = connection = Connection(core, events, attributes)
         # Each takes as many of the four argument registers as it names.
         self._calls: dict[int, Callable[..., int]] = {
@@ -86,9 +86,9 @@ class SoftDevice:
         return answer(*arguments[: answer.__code__.co_argcount - hasattr(answer, "__self__")])
 
     def connect(self, units: int | None, mtu: int) -> bool:
-        if not self._advertiser.connectable:
+        if not self.advertiser.connectable:
             return False
-        self._advertiser.stop()
+        self.advertiser.stop()
         self.connection.accept(units, mtu)
         return True
 
@@ -99,7 +99,7 @@ class SoftDevice:
         return SUCCESS
 
     def _disable(self) -> int:
-        self._advertiser.stop()
+        self.advertiser.stop()
         self._counter.start_task(STOP)
         return SUCCESS
 
