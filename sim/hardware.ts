@@ -34,7 +34,7 @@ export interface Hardware {
   fuse: Fuse;
   sensors: Sensors;
   pins: Pins;
-  uart: Port;
+  uart: Port & { baud: number };
   bluetooth: Bluetooth;
   /** These three start afresh at each power-on. `epoch` is what the program has added to its clock, in seconds. */
   buses: Buses;

@@ -10,6 +10,7 @@ import { espruinoRepl } from "./espruino/console.js";
 import { createEspruino } from "./espruino/runtime.js";
 import { createFuse, PowerCut } from "./flash.js";
 import type { Bluetooth, Hardware } from "./hardware.js";
+import { createQueuedPort, limitsOf } from "./input-queue.js";
 import { kalumaRepl } from "./kaluma/console.js";
 import { createKaluma } from "./kaluma/runtime.js";
 import { createBuses } from "./parts/buses.js";
@@ -17,7 +18,6 @@ import { modelNamed } from "./parts/index.js";
 import type { Model } from "./parts/model.js";
 import { createPins } from "./pins.js";
 import { placesOf } from "./places.js";
-import { createPort } from "./port.js";
 import { createRandom } from "./random.js";
 import { createSandbox, type Sandbox } from "./sandbox.js";
 import { restingSensors, type Sensors } from "./sensors.js";
@@ -69,6 +69,8 @@ export interface ScriptBoard extends SimulatedBoard {
 }
 
 const LOG_LINES = 100;
+/** 20 bytes at each of the shortest connection intervals, 7.5 ms. */
+const BLE_BAUD = 26_667;
 
 /**
  * Makes a simulated Espruino or Kaluma board with its firmware flashed and its power off.
@@ -89,11 +91,16 @@ export function createBoard(options: BoardOptions): ScriptBoard {
   const pins = createPins(clock);
   let meter: BufferMeter | undefined;
 
+  const limits = limitsOf(firmware);
+  const onOverflow = (): void => hardware.note("bytes came faster than the board could take them, and some were lost");
+  const uart = createQueuedPort(clock, limits, { baud: 9600, onOverflow });
+  const nordicUart = createQueuedPort(clock, limits, { baud: BLE_BAUD, flowControl: true, onOverflow });
+
   const bluetooth: Bluetooth = {
     connectable: false,
     connected: false,
     consoleOpen: false,
-    port: createPort(later),
+    port: nordicUart,
     broadcast: (advert) => later(() => listeners.forEach((listener) => listener(new Uint8Array(advert)))),
     setConnected(connected): void {
       if (bluetooth.connected !== connected) bluetooth.onConnection?.((bluetooth.connected = connected));
@@ -108,7 +115,7 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     fuse: createFuse(powerOff),
     sensors: restingSensors(firmware.board.name),
     pins,
-    uart: createPort(later),
+    uart,
     stored: (firmware as Firmware).stored_,
     bluetooth,
     buses: undefined!,
@@ -196,6 +203,8 @@ export function createBoard(options: BoardOptions): ScriptBoard {
   function powerOff(): void {
     sandbox?.end();
     sandbox = undefined;
+    uart.reset();
+    nordicUart.reset();
     pins.reset();
     bluetooth.connectable = bluetooth.connected = false;
   }

@@ -20,6 +20,11 @@ const USUAL_SECONDS = 30;
 /** A Puck.js that has no native code takes about 0.1 s to open a byte and to seal it again in reply. */
 const SECONDS_PER_BYTE = 0.25;
 
+/** The seconds that a board gets for a command of this length, if it is heard in the first 30. */
+export function patience(length: number): number {
+  return 2 * USUAL_SECONDS + Math.ceil(length * SECONDS_PER_BYTE);
+}
+
 function isHeard({ stats }: HostLink): boolean {
   return stats.framesIn > stats.malformed + stats.unknown + stats.forged;
 }
@@ -49,10 +54,9 @@ export async function exchange(
       const giveUp = (seconds: number): void =>
         reject(new Error(`${device.name} did not acknowledge within ${seconds} s (${last})`));
       const first = route.timeout ?? USUAL_SECONDS;
-      const more = USUAL_SECONDS + Math.ceil(length * SECONDS_PER_BYTE);
       cancel = nodeClock.after(first * 1000, () => {
         if (route.timeout || !isHeard(link)) return giveUp(first);
-        cancel = nodeClock.after(more * 1000, () => giveUp(first + more));
+        cancel = nodeClock.after((patience(length) - first) * 1000, () => giveUp(patience(length)));
       });
       start(link, resolve);
     });

@@ -49,8 +49,9 @@ export function serialGlobals({ sandbox, hardware, events }: Context): { globals
     constructor() {
       lines.set(this, { name: "", needsPins: false, connected: true, unread: "", send: nothing });
     }
-    setup(_?: number, pins?: { tx?: unknown; rx?: unknown }): void {
+    setup(baud?: number, pins?: { tx?: unknown; rx?: unknown }): void {
       const line = lines.get(this)!;
+      if (line.name === uartName) uart.baud = baud! > 0 ? baud! : 9600;
       line.connected = !line.needsPins || (pins?.tx !== undefined && pins.rx !== undefined);
     }
     unsetup(): void {

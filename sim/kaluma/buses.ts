@@ -61,6 +61,9 @@ export function busModules({ realm, whileAlive, enter }: Sandbox, hardware: Hard
   }
 
   class UART {
+    constructor(_port?: number, options?: { baudrate?: number }) {
+      hardware.uart.baud = options?.baudrate || 9600;
+    }
     write = whileAlive((data: Uint8Array | string) => hardware.uart.send(bytesOf(data)));
     on(event: string, listener: (bytes: Uint8Array) => void): void {
       if (event === "data")
