@@ -12,6 +12,7 @@ import { FLAGS } from "../../src/transport/bthome/format.js";
 import { BLE_PAYLOAD } from "../../src/transport/nordic-uart.js";
 import { deriveKeys } from "../keys/derive.js";
 import { printable } from "../results/text.js";
+import { arduinoOf } from "../toolchain/avr/arduinos.js";
 import { provision } from "../toolchain/provision.js";
 
 export interface SessionOptions extends Pick<BoardOptions, "attach" | "onLog" | "onFault"> {
@@ -76,7 +77,7 @@ export function createSession({
     firmware.board.runtime === "avr"
       ? undefined
       : createBoard({ firmware, files, clock, seed, address, attach, onLog, onFault });
-  const board = script ?? createAvrBoard({ hex: firmware.code, eeprom: files.eeprom, clock, seed });
+  const board = script ?? createAvrBoard({ hex: firmware.code, chip: arduinoOf(firmware.board).chip, eeprom: files.eeprom, clock, seed });
 
   /** The temperature wanders, and someone presses the button. */
   function drift(): void {

@@ -1,5 +1,6 @@
 import type { BoardProfile } from "../../src/hal/profile.js";
 import { UsageError } from "../system/errors.js";
+import { ARDUINO_ALIASES, ARDUINOS, CHIPS } from "./avr/arduinos.js";
 
 const KB = 1024;
 
@@ -74,14 +75,16 @@ export const BOARDS: BoardProfile[] = [
     mapped: false,
     backends: ["fast", "portable"],
   }),
-  board("ATMEGA328P", "Arduino Uno", 2 * KB, 32256, {
-    ...WIRED,
-    runtime: "avr",
-    variableBytes: 1,
-    page: 128,
-    backends: [],
-    console: null,
-  }),
+  ...ARDUINOS.map(({ name, title, chip, room }) =>
+    board(name, title, CHIPS[chip].ram, room, {
+      ...WIRED,
+      runtime: "avr",
+      variableBytes: 1,
+      page: CHIPS[chip].page,
+      backends: [],
+      console: null,
+    }),
+  ),
 ];
 
 const LEFT_OUT: Record<string, string> = {
@@ -89,7 +92,7 @@ const LEFT_OUT: Record<string, string> = {
   ESP8266_4MB: "it has no BLE, and its only UART that can receive is its console",
 };
 
-const ALIASES: Record<string, string> = { PUCK: "PUCKJS", UNO: "ATMEGA328P", KALUMA: "KALUMA_PICO" };
+const ALIASES: Record<string, string> = { PUCK: "PUCKJS", ...ARDUINO_ALIASES, KALUMA: "KALUMA_PICO" };
 
 function simplified(name: string): string {
   return name.toUpperCase().replace(/[^A-Z\d]/g, "");

@@ -1,14 +1,20 @@
-// An Arduino Uno that runs compiled firmware on virtual time.
+// An Arduino that runs compiled firmware on virtual time.
 import type { EEPROMBackend } from "avr8js";
 import type { SimulatedBoard } from "../board.js";
 import type { VirtualClock } from "../clock.js";
 import { createRandom } from "../random.js";
 import { CLOCK_HERTZ, createChip, type Chip } from "./chip.js";
 import { loadIntelHex } from "./intel-hex.js";
+import { MODELS, type ChipName } from "./models.js";
+import type { PortUse } from "./usb-host.js";
 
 export interface AvrBoardOptions {
   /** The flash image, as Intel HEX. */
   hex: string;
+  /** By default an Uno's. */
+  chip?: ChipName;
+  /** What the computer does with a Leonardo's port after each power-up. By default it opens it at once. */
+  portUses?: PortUse[];
   /** What the EEPROM starts with. It is copied, and the rest is blank. */
   eeprom: Uint8Array;
   clock: VirtualClock;
@@ -20,10 +26,10 @@ export interface AvrBoard extends SimulatedBoard {
   readonly eeprom: Uint8Array;
   /** Cycles spent awake since the board was made. */
   readonly awakeCycles: number;
+  /** Whether a Leonardo has restarted into its bootloader, where it stays until the next power-up. */
+  readonly inBootloader: boolean;
 }
 
-const FLASH_BYTES = 32768;
-const EEPROM_BYTES = 1024;
 const EEPROM_PAGE_BYTES = 4;
 const CYCLES_A_MILLISECOND = CLOCK_HERTZ / 1000;
 const LOG_LINES = 100;
@@ -49,11 +55,13 @@ function createLineReader(log: string[]): (byte: number) => void {
  * Makes a board, switched off. A0 sees a slow wave around 2.5 V, and nothing listens to the UART's input.
  * @example const board = createAvrBoard({ hex, eeprom: eepromImage(identity), clock, seed: 1 }); board.powerOn();
  */
-export function createAvrBoard({ hex, eeprom: image, clock, seed }: AvrBoardOptions): AvrBoard {
-  if (image.length > EEPROM_BYTES) throw new Error(`the EEPROM has ${EEPROM_BYTES} bytes, not ${image.length}`);
-  const flash = new Uint16Array(FLASH_BYTES / 2).fill(0xffff);
+export function createAvrBoard({ hex, eeprom: image, clock, seed, ...options }: AvrBoardOptions): AvrBoard {
+  const model = MODELS[options.chip ?? "atmega328p"];
+  const { flashBytes, eepromBytes } = model;
+  if (image.length > eepromBytes) throw new Error(`the EEPROM has ${eepromBytes} bytes, not ${image.length}`);
+  const flash = new Uint16Array(flashBytes / 2).fill(0xffff);
   loadIntelHex(hex, new Uint8Array(flash.buffer));
-  const eeprom = new Uint8Array(EEPROM_BYTES).fill(0xff);
+  const eeprom = new Uint8Array(eepromBytes).fill(0xff);
   eeprom.set(image);
 
   const random = createRandom(seed);
@@ -72,11 +80,11 @@ export function createAvrBoard({ hex, eeprom: image, clock, seed }: AvrBoardOpti
   }
 
   const cells: EEPROMBackend = {
-    readMemory: (address) => eeprom[address % EEPROM_BYTES],
-    eraseMemory: (address) => void (eeprom[address % EEPROM_BYTES] = 0xff),
+    readMemory: (address) => eeprom[address % eepromBytes],
+    eraseMemory: (address) => void (eeprom[address % eepromBytes] = 0xff),
     writeMemory(address, value) {
       const torn = written++ === tearAt;
-      eeprom[address % EEPROM_BYTES] &= torn ? random() * 256 : value;
+      eeprom[address % eepromBytes] &= torn ? random() * 256 : value;
       if (torn) powerOff();
     },
   };
@@ -94,6 +102,8 @@ export function createAvrBoard({ hex, eeprom: image, clock, seed }: AvrBoardOpti
     if (chip) return;
     const readLine = createLineReader(log);
     chip = createChip({
+      model,
+      portUses: options.portUses ?? [{ after: 0, baud: 9600, open: true }],
       flash,
       random,
       eeprom: cells,
@@ -114,6 +124,9 @@ export function createAvrBoard({ hex, eeprom: image, clock, seed }: AvrBoardOpti
     get awakeCycles(): number {
       return awakeCycles;
     },
+    get inBootloader(): boolean {
+      return chip?.inBootloader ?? false;
+    },
     eeprom,
     log,
     powerOn,
@@ -122,7 +135,7 @@ export function createAvrBoard({ hex, eeprom: image, clock, seed }: AvrBoardOpti
     uart: { write(): void {}, onData: (next) => void (listener = next) },
     storage() {
       const pages = Math.ceil((eeprom.findLastIndex((byte) => byte !== 0xff) + 1) / EEPROM_PAGE_BYTES);
-      return { used: pages * EEPROM_PAGE_BYTES, total: EEPROM_BYTES, written };
+      return { used: pages * EEPROM_PAGE_BYTES, total: eepromBytes, written };
     },
   };
 }

@@ -1,4 +1,4 @@
-// An ATmega328P on avr8js from reset to power-off. avr8js has no sleep, so that is added here.
+// An AVR on avr8js from reset to power-off. avr8js has no sleep, so that is added here.
 import {
   adcConfig,
   AVRADC,
@@ -10,21 +10,29 @@ import {
   AVRWatchdog,
   clockConfig,
   CPU,
+  eepromConfig,
   timer0Config,
   usart0Config,
   watchdogConfig,
   type EEPROMBackend,
 } from "avr8js";
 import type { Random } from "../random.js";
+import type { Model } from "./models.js";
+import { createUsbController } from "./usb-controller.js";
+import { connectUsbHost, type PortUse } from "./usb-host.js";
 
 export const CLOCK_HERTZ = 16_000_000;
-const RAM_START = 0x100;
-const RAM_BYTES = 2048;
+/** avr8js puts this many registers before the RAM that it is asked for. */
+const REGISTERS = 0x100;
+const BOOT_KEY = { at: 0x800, value: 0x7777 };
 const SLEEP = 0x9588;
 const SEI = 0x9478;
 const SLEEP_CONTROL = 0x53;
+const STATUS = 0x5f;
 
 export interface ChipWiring {
+  model: Model;
+  portUses: PortUse[];
   flash: Uint16Array;
   eeprom: EEPROMBackend;
   /** What RAM holds at power-up. */
@@ -38,17 +46,24 @@ export interface ChipWiring {
 export interface Chip {
   /** Runs until the chip sleeps or about `limit` cycles have passed. */
   run(limit: number): { awake: number; asleep: number };
+  readonly inBootloader: boolean;
+}
+
+function connectSerial(cpu: CPU, { model, portUses, transmit }: ChipWiring): void {
+  if (!model.uart) return connectUsbHost(cpu, createUsbController(cpu), portUses, transmit);
+  new AVRUSART(cpu, { ...usart0Config, ...model.uart }, CLOCK_HERTZ).onByteTransmit = transmit;
 }
 
 function connect(wiring: ChipWiring): CPU {
-  const cpu = new CPU(wiring.flash, RAM_BYTES);
-  for (let at = RAM_START; at < cpu.data.length; at++) cpu.data[at] = wiring.random() * 256;
-  new AVREEPROM(cpu, wiring.eeprom);
-  new AVRTimer(cpu, timer0Config);
-  new AVRWatchdog(cpu, watchdogConfig, new AVRClock(cpu, CLOCK_HERTZ, clockConfig));
-  new AVRUSART(cpu, usart0Config, CLOCK_HERTZ).onByteTransmit = wiring.transmit;
-  const adc = new AVRADC(cpu, adcConfig);
-  Object.defineProperty(adc.channelValues, 0, { get: wiring.volts });
+  const { ramStart, ramBytes, a0Channel, interrupts } = wiring.model;
+  const cpu = new CPU(wiring.flash, ramStart + ramBytes - REGISTERS);
+  for (let at = ramStart; at < cpu.data.length; at++) cpu.data[at] = wiring.random() * 256;
+  new AVREEPROM(cpu, wiring.eeprom, { ...eepromConfig, ...interrupts });
+  new AVRTimer(cpu, { ...timer0Config, ...interrupts });
+  new AVRWatchdog(cpu, { ...watchdogConfig, ...interrupts }, new AVRClock(cpu, CLOCK_HERTZ, clockConfig));
+  connectSerial(cpu, wiring);
+  const adc = new AVRADC(cpu, { ...adcConfig, ...interrupts });
+  Object.defineProperty(adc.channelValues, a0Channel, { get: wiring.volts });
   return cpu;
 }
 
@@ -68,10 +83,21 @@ function skipSleep(cpu: CPU): number {
 /** Makes a chip that has just been reset. */
 export function createChip(wiring: ChipWiring): Chip {
   const cpu = connect(wiring);
+  let inBootloader = false;
+  // Only the watchdog calls this. A Leonardo's bootloader then stays if it finds its key.
+  cpu.reset = (): void => {
+    inBootloader = !wiring.model.uart && cpu.dataView.getUint16(BOOT_KEY.at, true) === BOOT_KEY.value;
+    if (!inBootloader) throw new Error("the watchdog reset the chip, which the simulator does not follow");
+    cpu.data[STATUS] = 0;
+  };
   return {
+    get inBootloader(): boolean {
+      return inBootloader;
+    },
     run(limit): { awake: number; asleep: number } {
       const start = cpu.cycles;
       while (cpu.cycles - start < limit && wiring.powered()) {
+        if (inBootloader) return { awake: cpu.cycles - start, asleep: Infinity };
         const opcode = cpu.progMem[cpu.pc];
         avrInstruction(cpu);
         if (opcode === SLEEP && cpu.data[SLEEP_CONTROL] & 1)

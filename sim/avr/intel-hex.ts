@@ -7,7 +7,7 @@ export function loadIntelHex(text: string, memory: Uint8Array): void {
     const [length, address, type] = [bytes[0], bytes.readUInt16BE(1), bytes[3]];
     if (bytes.length !== length + 5 || bytes.reduce((sum, byte) => sum + byte) & 0xff) throw refuse("is damaged");
     if (type === 1) return;
-    if (type !== 0) throw refuse(`has type ${type}, which an ATmega328P has no use for`);
+    if (type !== 0) throw refuse(`has type ${type}, which only a program past 64 kB would need`);
     if (address + length > memory.length) throw refuse(`goes past the chip's ${memory.length} bytes`);
     memory.set(bytes.subarray(4, -1), address);
   }

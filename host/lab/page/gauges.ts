@@ -3,6 +3,7 @@ import type { SimulatedBoard } from "../../../sim/board.js";
 import type { ScriptBoard } from "../../../sim/script-board.js";
 import type { Firmware } from "../../../src/hal/profile.js";
 import type { Gauge } from "../../results/page-messages.js";
+import { arduinoOf } from "../../toolchain/avr/arduinos.js";
 import { compileAvr, type AvrOptions } from "../../toolchain/avr/compile.js";
 
 export interface Gauges {
@@ -17,7 +18,7 @@ function storageGauge(board: SimulatedBoard, label: string, holds: string): Gaug
 }
 
 async function avrGauges(board: SimulatedBoard, firmware: Firmware, options: AvrOptions): Promise<Gauges> {
-  const { ramBytes } = await compileAvr(options);
+  const { ramBytes } = await compileAvr({ ...options, chip: arduinoOf(firmware.board).chip });
   const { storage, variables } = firmware.board;
   return {
     refresh: () => undefined,

@@ -3,6 +3,7 @@ import { createTables, inverseOf } from "../../../src/aes/tables.js";
 import type { BoardProfile, Firmware } from "../../../src/hal/profile.js";
 import { join } from "../../../src/transport/words.js";
 import { ownModule } from "../../system/package.js";
+import { arduinoOf } from "../avr/arduinos.js";
 import { compileAvr } from "../avr/compile.js";
 import { findBoard } from "../boards.js";
 import { chooseTarget, chooseTransport, type Choices } from "./choose.js";
@@ -35,7 +36,7 @@ async function buildAvr(board: BoardProfile, options: BuildOptions): Promise<Fir
     throw new Error(`${board.name} runs no JavaScript; write a sketch with the Arduino library (docs/arduino-uno.md)`);
   }
   const transport = chooseTransport(board, options.transport);
-  const { hex, flashBytes } = await compileAvr({ tables: options.tables });
+  const { hex, flashBytes } = await compileAvr({ tables: options.tables, chip: arduinoOf(board).chip });
   return { board, transport, code: hex, files: {}, needs: { bindKey: false, linkKeys: true }, size: flashBytes };
 }
 

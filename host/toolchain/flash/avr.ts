@@ -5,6 +5,8 @@ import type { Firmware } from "../../../src/hal/profile.js";
 import { currentKeys, findDevice, rotated, UNKNOWN_BOARD } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
 import { writeAtomically } from "../../system/files.js";
+import { arduinoOf } from "../avr/arduinos.js";
+import type { AvrFiles } from "../avr/avrdude.js";
 import { compileAvrProvisioner } from "../avr/compile.js";
 import { toIntelHex } from "../avr/intel-hex.js";
 import { provision } from "../provision.js";
@@ -20,11 +22,7 @@ export interface AvrJob {
   out: string;
 }
 
-export interface AvrImages {
-  flash: string;
-  eeprom: string;
-  /** A program that writes the EEPROM image, for bootloaders that cannot. */
-  provisioner: string;
+interface AvrImages extends AvrFiles {
   newKey: boolean;
 }
 
@@ -42,7 +40,7 @@ async function writeLocked(firmware: Firmware, job: AvrJob, checkLock: () => voi
   }
   const device = used ? withNewIdentity(before, devices) : rotated(before);
   const { eeprom } = provision(firmware, currentKeys(device));
-  const provisioner = await compileAvrProvisioner(eeprom);
+  const provisioner = await compileAvrProvisioner(eeprom, arduinoOf(firmware.board).chip);
   // The id keeps two names that read alike from sharing files.
   const stem = join(out, `${name.replace(/[^\w]+/g, "_")}-${device.id!.toString(16).padStart(6, "0")}`);
   const images = { flash: `${stem}.hex`, eeprom: `${stem}.eep`, provisioner: `${stem}.provision.hex` };
@@ -56,20 +54,4 @@ async function writeLocked(firmware: Firmware, job: AvrJob, checkLock: () => voi
 
 export function writeAvrImages(firmware: Firmware, job: AvrJob): Promise<AvrImages> {
   return withDeviceLock(job.keyring, job.name, (checkLock) => writeLocked(firmware, job, checkLock));
-}
-
-function shellWord(word: string): string {
-  return /^[\w./:\\-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
-
-export function avrInstructions({ flash, eeprom, provisioner }: AvrImages, port = "PORT"): string {
-  const write = (memory: string, file: string): string => `-U ${shellWord(`${memory}:w:${file}:i`)}`;
-  const bootloader = `avrdude -p m328p -c arduino -P ${shellWord(port)} -D`;
-  return [
-    "# Through an Uno's bootloader, which may not write EEPROM itself: the first program does that.",
-    `${bootloader} ${write("flash", provisioner)} && sleep 3 && ${bootloader} ${write("flash", flash)}`,
-    "# Or with a programmer. Its chip erase wipes the bootloader and the EEPROM.",
-    `# avrdude -p m328p -c usbasp ${write("flash", flash)} ${write("eeprom", eeprom)}`,
-    "",
-  ].join("\n");
 }

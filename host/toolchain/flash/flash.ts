@@ -4,6 +4,8 @@ import { currentKeys, findDevice } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
 import { UsageError } from "../../system/errors.js";
 import { print, progress, say } from "../../system/terminal.js";
+import { arduinoOf } from "../avr/arduinos.js";
+import { uploadCommands } from "../avr/avrdude.js";
 import { findBoard } from "../boards.js";
 import { buildFirmware, type BuildOptions } from "../bundler/firmware.js";
 import { firmwareSummary } from "../bundler/room.js";
@@ -11,7 +13,7 @@ import { isSignedFile, readSignedFirmware } from "../signing/signed-file.js";
 import { readPublicKey } from "../signing/signer-keys.js";
 import { attach, bestBackend, checkBoard, checkFirmware } from "./attach.js";
 import type { Identity } from "./attached.js";
-import { avrInstructions, writeAvrImages } from "./avr.js";
+import { writeAvrImages } from "./avr.js";
 import { describePlan, describeProof, describeResult, warningsFor } from "./describe.js";
 import { install } from "./install.js";
 import type { Line, Place } from "./place.js";
@@ -59,7 +61,7 @@ async function flashAvr(name: string, firmware: Firmware, request: FlashRequest)
   say(`${firmwareSummary(firmware)}\nWrote ${images.flash}, ${images.eeprom} and ${images.provisioner}.`);
   say("The last two hold the key and a fresh counter: use one of them, once, on one board, and then delete both.");
   if (images.newKey) tellNewKey(name);
-  await print(avrInstructions(images, request.port?.name));
+  await print(uploadCommands(arduinoOf(firmware.board), images, request.port?.name));
 }
 
 async function flashAttached(

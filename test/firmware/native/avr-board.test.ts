@@ -1,47 +1,26 @@
 // The compiled ATmega328P firmware on avr8js.
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
 import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
-import { createAvrBoard } from "../../../sim/avr/board.js";
 import { loadIntelHex } from "../../../sim/avr/intel-hex.js";
-import { createClock } from "../../../sim/clock.js";
 import { compileAvr, compileAvrProvisioner } from "../../../host/toolchain/avr/compile.js";
 import { eepromImage, toIntelHex } from "../../../host/toolchain/avr/eeprom.js";
-import { packageRoot } from "../../../host/system/package.js";
 import { anyBytes, hex, S_COUNTER } from "../../support/bytes.js";
 import { scratch } from "../../support/scratch.js";
-import { framesIn, IDENTITY } from "./frames.js";
-import { KERNEL, SOURCE } from "../../../bench/rigs/machines.js";
-import { compiler, describeWith, SLOW, testWith, tool } from "../../support/needs.js";
+import { bench, INTERVAL } from "./avr-bench.js";
+import { IDENTITY } from "./frames.js";
+import { compiler, describeWith, SLOW, testWith } from "../../support/needs.js";
 
 // Emulation never yields, and the runner gives up on a worker that it has not heard from for a minute.
 afterEach(() => setImmediate());
 
 const FIXTURE = readFileSync(new URL("../../fixtures/avr-eeprom-v1.hex", import.meta.url), "utf8");
-const INTERVAL = 8192;
 
 function unhex(text, size) {
   const memory = new Uint8Array(size).fill(0xff);
   loadIntelHex(text, memory);
   return memory;
-}
-
-/** A board whose `boot(readings)` powers it for that long and gives the frames that it sent. */
-function bench(firmware, eeprom = eepromImage(IDENTITY), seed = 1) {
-  const clock = createClock();
-  const board = createAvrBoard({ hex: firmware, eeprom, clock, seed });
-  function boot(readings = 1, key = IDENTITY.uplinkKey) {
-    const wire = [];
-    board.uart.onData((chunk) => wire.push(...chunk));
-    board.powerOn();
-    clock.advance((readings - 1) * INTERVAL + 1000);
-    board.powerOff();
-    return framesIn(wire, key);
-  }
-  return { board, clock, boot, counters: (readings) => boot(readings).map(({ counter }) => counter) };
 }
 
 describe("the EEPROM image", () => {
@@ -238,24 +217,5 @@ describeWith(compiler("avr"))("the firmware", () => {
         expect(finished.boot(1, newKey).map(({ counter }) => counter)).toEqual([first]);
       }
     });
-  });
-
-  testWith(SLOW, tool("avr-g++"))("the example sketch sends frames, on a stand-in core", () => {
-    const native = join(packageRoot, "firmware/native");
-    const core = join(packageRoot, "test/firmware/native/c/arduino");
-    const cwd = scratch();
-    const flags = ["-mmcu=atmega328p", "-Os", "-Wall", "-Wextra", "-Werror", `-I${SOURCE}`, `-I${native}/atmega328p`];
-    const sketch = `${native}/examples/SealedReadings/SealedReadings.ino`;
-    const cpp = ["-std=gnu++11", `-I${core}`, "-include", "Arduino.h", "-xc++", "-c", sketch, "-osketch.o"];
-    execFileSync("avr-g++", [...flags, ...cpp], { cwd });
-    // The Arduino builder links with these two options.
-    const link = ["-flto", "-Wl,--gc-sections", "sketch.o", `${native}/atmega328p/board.c`, ...KERNEL, "-oa"];
-    execFileSync("avr-gcc", [...flags, "-std=gnu11", "-ffunction-sections", "-fdata-sections", ...link], { cwd });
-    execFileSync("avr-objcopy", ["-Oihex", "a", "a.hex"], { cwd });
-    const frames = bench(readFileSync(join(cwd, "a.hex"), "utf8")).boot(2);
-    expect(frames.map(({ counter, message }) => [counter, message.toString("hex", 0, 4)])).toEqual([
-      [100, "d2fc400c"],
-      [101, "d2fc400c"],
-    ]);
   });
 });

@@ -11,9 +11,11 @@ static const sensorseal_eeprom eeprom = {readEeprom, writeEeprom};
 static sensorseal_uplink uplink;
 
 static void stopIfFailed(sensorseal_status status) {
-  if (status == SENSORSEAL_OK) return;
-  sensorseal_report(status, putByte);
-  for (;;) delay(1000);
+  // It is said over and over, since a Leonardo drops what it writes before its port is opened.
+  while (status != SENSORSEAL_OK) {
+    sensorseal_report(status, putByte);
+    delay(8000);
+  }
 }
 
 void setup() {

@@ -178,7 +178,7 @@ testWith(SLOW, compiler("avr"))("each AVR image is private, and has a key of its
   }
   const first = await flash("--board", "uno", "--port", "/dev/ttyACM0");
   expect(first.stdout).toMatch(
-    /^avrdude -p m328p -c arduino -P \/dev\/ttyACM0 -D -U flash:w:build\/_it_s-\w{6}\.prov/m,
+    /^avrdude -p m328p -c arduino -P \/dev\/ttyACM0 -b 115200 -D -U flash:w:build\/_it_s-\w{6}\.prov/m,
   );
   expect(images().map((file) => statSync(file).mode & 0o777)).toEqual([0o600, 0o600, 0o600]);
   const used = entry();

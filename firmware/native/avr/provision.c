@@ -58,6 +58,6 @@ static void say(const char *text) {
 
 int main(void) {
   board_start();
-  say(provision() ? "sensorseal: provisioned\n" : "sensorseal: not-provisioned\n");
-  board_halt();
+  const char *outcome = provision() ? "sensorseal: provisioned\n" : "sensorseal: not-provisioned\n";
+  for (;; board_halt()) say(outcome);
 }

@@ -15,6 +15,5 @@ int main(void) {
   board_start();
   sensorseal_status status = sensorseal_uplink_open(&uplink, &board_eeprom, board_put);
   while (!status && !(status = send_reading())) board_sleep();
-  sensorseal_report(status, board_put);
-  board_halt();
+  for (;; board_halt()) sensorseal_report(status, board_put);
 }
