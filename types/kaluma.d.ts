@@ -69,6 +69,9 @@ declare namespace Kaluma {
     writeFile(path: string, bytes: Uint8Array): void;
     rename(from: string, to: string): void;
     unlink(path: string): void;
+    register(type: string, driver: new (device: object) => object): void;
+    mount(path: string, device: object, type: string, format?: boolean): void;
+    unmount(path: string): void;
   }
 }
 

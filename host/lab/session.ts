@@ -77,7 +77,9 @@ export function createSession({
     firmware.board.runtime === "avr"
       ? undefined
       : createBoard({ firmware, files, clock, seed, address, attach, onLog, onFault });
-  const board = script ?? createAvrBoard({ hex: firmware.code, chip: arduinoOf(firmware.board).chip, eeprom: files.eeprom, clock, seed });
+  const board =
+    script ??
+    createAvrBoard({ hex: firmware.code, chip: arduinoOf(firmware.board).chip, eeprom: files.eeprom, clock, seed });
 
   /** The temperature wanders, and someone presses the button. */
   function drift(): void {

@@ -76,7 +76,7 @@ function* request(
   check(usb.address === address && usb.setup(setup), `take ${name}`);
   if (sent.length) yield* step(() => usb.give(0, sent));
   const answer: number[] = [];
-  for (let more = true; more; ) {
+  for (let more = true; more;) {
     const packet = yield* step(() => usb.take(0));
     if (packet === true) return undefined;
     more = answer.push(...packet) < wanted && packet.length === packetBytes;

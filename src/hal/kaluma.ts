@@ -13,7 +13,15 @@ declare function require(name: "fs"): {
   writeFile(path: string, bytes: Uint8Array): void;
   rename(from: string, to: string): void;
   unlink(path: string): void;
+  register(type: string, make: (device: object) => object): void;
+  mount(path: string, device: object, type: string): void;
+  unmount(path: string): void;
+  ssMounted?: boolean;
 };
+declare function require(name: "flash"): { Flash: new (firstSector: number, sectors: number) => object };
+declare function require(name: "vfs_lfs"): { VFSLittleFS: { prototype: object } };
+declare function atob(text: string): unknown;
+declare const board: { name: string };
 declare const global: Record<string, (callback: unknown, ...more: unknown[]) => unknown>;
 declare function analogRead(pin: number): number;
 
@@ -21,11 +29,39 @@ const DRAFT = "/ss.draft";
 const TEMPERATURE_PIN = 30;
 
 /**
+ * Kaluma mounts littlefs with `metadata_max` unset, so it is whatever the C heap held. A small value fails every write,
+ * and a large one lets a commit run into the next block. This mounts the files again, once a run, with the default of 0.
+ */
+function remountFiles(): void {
+  const fs = require("fs");
+  // A Pico 2 keeps its files elsewhere.
+  if (fs.ssMounted || /2/.test(board.name)) return;
+  const LittleFs = require("vfs_lfs").VFSLittleFS;
+  fs.register("lfs", function (disk) {
+    // These decode to 216 zeros, the size of a mount's handle, and the wrong padding has them freed at once. The first
+    // call may grow the heap. After it, the second call and the handle are given the same memory, as long as no
+    // garbage is collected in between: hence no `new`.
+    const zeros = "A".repeat(285) + "===";
+    const mount = Object.create(LittleFs.prototype);
+    mount.make = LittleFs;
+    atob(zeros);
+    atob(zeros);
+    mount.make(disk);
+    return mount;
+  });
+  fs.mount("/", new (require("flash").Flash)(132, 128), "lfs");
+  // This drops the older of the two.
+  fs.unmount("/");
+  fs.ssMounted = true;
+}
+
+/**
  * Files on Kaluma's littlefs. Each write goes to a draft, which a rename puts in place.
  * @example const store = kalumaStore();
  */
 export function kalumaStore(): Store {
   const fs = require("fs");
+  remountFiles();
   const read = (name: string): Uint8Array | undefined => (fs.exists("/" + name) ? fs.readFile("/" + name) : undefined);
   return {
     read,

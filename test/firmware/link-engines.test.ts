@@ -85,10 +85,10 @@ function bytes(hex){var b=new Uint8Array(hex.length/2);for(var i=0;i<b.length;i+
 var files={${Object.entries(files).map(([name, content]) => `"/${name}":bytes("${hex(content)}")`)}},out=[],input,timers=[];
 var fs={exists:function(p){return p in files},readFile:function(p){return new Uint8Array(files[p])},unlink:function(p){delete files[p]},
 writeFile:function(p,b){files[p]=new Uint8Array(b)},rename:function(a,b){files[b]=files[a];delete files[a]},
-readdir:function(){return Object.keys(files).map(function(p){return p.slice(1)})}};
+register:function(){},mount:function(){},unmount:function(){},readdir:function(){return Object.keys(files).map(function(p){return p.slice(1)})}};
 function UART(){}UART.prototype.on=function(e,f){input=f};
 UART.prototype.write=function(b){var s="";new Uint8Array(b.buffer).forEach(function(x){s+=(x+256).toString(16).slice(1)});out.push(s)};
-function require(n){return n=="fs"?fs:{UART:UART}}function analogRead(){return 0.706/3.3}
+function require(n){return n=="fs"?fs:{UART:UART,Flash:Object}}function atob(){}var board={name:"pico"};function analogRead(){return 0.706/3.3}
 function setTimeout(f,ms){return timers.push([f,ms])}function clearTimeout(){}var console={log:print},global=this;`;
 
 testWith(real("jerry", "statistics"))("the Kaluma bundle runs in real JerryScript within 64 kB of heap", async () => {

@@ -44,7 +44,14 @@ export const ARDUINOS: Arduino[] = [
     baud: 57600,
     advice: "It may have the new bootloader: then change -b to 115200.",
   },
-  { name: "MEGA2560", title: "Arduino Mega 2560", chip: "atmega2560", room: 253952, programmer: "wiring", baud: 115200 },
+  {
+    name: "MEGA2560",
+    title: "Arduino Mega 2560",
+    chip: "atmega2560",
+    room: 253952,
+    programmer: "wiring",
+    baud: 115200,
+  },
   {
     name: "LEONARDO",
     title: "Arduino Leonardo",

@@ -14,26 +14,29 @@ describeWith(compiler("avr"))("other chips", () => {
     ["atmega2560", "flash", 4096],
     ["atmega32u4", "ram", 1024],
     ["atmega32u4", "flash", 1024],
-  ])("a blank %s is provisioned, and with its tables in %s sends A0 through power cuts", async ([chip, tables, total]) => {
-    const provisioner = bench(await compileAvrProvisioner(eepromImage(IDENTITY), chip), BLANK, 1, { chip });
-    provisioner.boot();
-    expect(provisioner.board.log).toEqual(["sensorseal: provisioned"]);
-    expect(provisioner.board.eeprom.subarray(0, 48)).toEqual(eepromImage(IDENTITY));
+  ])(
+    "a blank %s is provisioned, and with its tables in %s sends A0 through power cuts",
+    async ([chip, tables, total]) => {
+      const provisioner = bench(await compileAvrProvisioner(eepromImage(IDENTITY), chip), BLANK, 1, { chip });
+      provisioner.boot();
+      expect(provisioner.board.log).toEqual(["sensorseal: provisioned"]);
+      expect(provisioner.board.eeprom.subarray(0, 48)).toEqual(eepromImage(IDENTITY));
 
-    const { board, boot } = bench((await compileAvr({ chip, tables })).hex, provisioner.board.eeprom, 1, { chip });
-    const frames = boot(3);
-    expect(frames).toHaveLength(3);
-    for (const { message } of frames) expect(message.readUInt16LE(4) / 2550).toBeCloseTo(1, 1);
-    for (let bytes = 0; bytes < 4; bytes++) {
-      board.cutPowerAfter(bytes);
-      expect(boot()).toEqual([]);
-      board.cutPowerAfter(Infinity);
-      frames.push(...boot());
-    }
-    const counters = frames.map(({ counter }) => counter);
-    expect([...new Set(counters)].sort((a, b) => a - b)).toEqual(counters);
-    expect([counters.length, board.storage().total]).toEqual([7, total]);
-  });
+      const { board, boot } = bench((await compileAvr({ chip, tables })).hex, provisioner.board.eeprom, 1, { chip });
+      const frames = boot(3);
+      expect(frames).toHaveLength(3);
+      for (const { message } of frames) expect(message.readUInt16LE(4) / 2550).toBeCloseTo(1, 1);
+      for (let bytes = 0; bytes < 4; bytes++) {
+        board.cutPowerAfter(bytes);
+        expect(boot()).toEqual([]);
+        board.cutPowerAfter(Infinity);
+        frames.push(...boot());
+      }
+      const counters = frames.map(({ counter }) => counter);
+      expect([...new Set(counters)].sort((a, b) => a - b)).toEqual(counters);
+      expect([counters.length, board.storage().total]).toEqual([7, total]);
+    },
+  );
 
   describe("a Leonardo's USB port", () => {
     const chip = "atmega32u4";

@@ -19,7 +19,10 @@ import { scratch } from "../../../support/scratch.js";
 import { serveBootloader } from "./bootloader.js";
 
 const FILES = { flash: "a.hex", eeprom: "a.eep", provisioner: "a.provision.hex" };
-const commandsFor = (name, port) => uploadCommands(arduinoOf(findBoard(name)), FILES, port).split("\n")[1].split(" && ");
+const commandsFor = (name, port) =>
+  uploadCommands(arduinoOf(findBoard(name)), FILES, port)
+    .split("\n")[1]
+    .split(" && ");
 
 testWith(ARDUINO_CORE).for(ARDUINO_NAMES)("%s is as boards.txt says", ([name, id, cpu]) => {
   const settings = settingsOf(id, cpu);
@@ -43,15 +46,24 @@ testWith(LINUX)("each upload to a Leonardo calls up its bootloader first", () =>
     "sleep 2",
     `avrdude -p m32u4 -c avr109 -P '/dev/a b' -b 57600 -D -U flash:w:${file}:i`,
   ];
-  expect(commandsFor("leonardo", "/dev/a b")).toEqual([...upload(FILES.provisioner), "sleep 3", ...upload(FILES.flash)]);
+  expect(commandsFor("leonardo", "/dev/a b")).toEqual([
+    ...upload(FILES.provisioner),
+    "sleep 3",
+    ...upload(FILES.flash),
+  ]);
 });
 
 test.for(["Arduino Nano Every", "mega1280"])("%s, which has another chip, is not taken for a known board", (name) => {
   expect(() => findBoard(name)).toThrow("unknown board");
 });
 
-describeWith(SLOW, ARDUINO_CORE, compiler("avr"))("on avr8js", () => {
-  testWith(tool("avrdude", "-?")).for(ARDUINO_NAMES.filter(([name]) => name !== "leonardo"))(
+describeWith(
+  SLOW,
+  ARDUINO_CORE,
+  compiler("avr"),
+)("on avr8js", () => {
+  // A new Nano has the Uno's bootloader, and the package has no build of the Leonardo's.
+  testWith(tool("avrdude", "-?")).for(ARDUINO_NAMES.filter(([name]) => !["nano", "leonardo"].includes(name)))(
     "the printed commands take a blank %s to its first reading, through avrdude and its bootloader",
     async ([name, id, cpu]) => {
       const [cwd, board] = [scratch(), findBoard(name)];
@@ -63,8 +75,8 @@ describeWith(SLOW, ARDUINO_CORE, compiler("avr"))("on avr8js", () => {
       const [first, , second] = commandsFor(name, loader.port);
 
       async function upload(command, eeprom) {
+        expect(loader.reset() / / -b (\d+)/.exec(command)[1]).toBeCloseTo(1, 1);
         await promisify(exec)(command, { cwd, timeout: 150_000 });
-        expect(loader.baud / / -b (\d+)/.exec(command)[1]).toBeCloseTo(1, 1);
         return bench(toIntelHex(loader.flash.subarray(0, 0x4000)), eeprom, 1, { chip });
       }
 

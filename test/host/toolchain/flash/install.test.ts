@@ -338,7 +338,7 @@ describe("Kaluma", () => {
 
   test("a program that arrives changed is reported", async () => {
     const [desk, board] = [await createDesk("shed"), blankBoard("KALUMA_PICO")];
-    const wire = (line) => (line === kaluma.code ? line.slice(0, -1) : line);
+    const wire = (line) => (line.endsWith(kaluma.code) ? line.slice(0, -1) : line);
     await expect(desk.flash(board, kaluma, { wire })).rejects.toThrow("the program did not read back");
   });
 });

@@ -103,7 +103,7 @@ describe("Kaluma's trial program", () => {
     const kaluma = `var global=globalThis,console={log:print},timers=[],said=[],files=new Map(${JSON.stringify(files)}),
       setTimeout=(task,wait)=>timers.push([task,wait]),btoa=(data)=>typeof data=="string"?data:Array.from(data),
       ssSay=(report)=>said.push(report),ssEnd=()=>print("RESULT "+JSON.stringify(said)),
-      require=()=>({exists:(path)=>files.has(path),readdir:()=>[...files.keys()].map((path)=>path.slice(1)),
+      board={name:"pico"},atob=()=>{},require=()=>({register(){},mount(){},unmount(){},Flash:Object,exists:(path)=>files.has(path),readdir:()=>[...files.keys()].map((path)=>path.slice(1)),
         readFile:(path)=>new Uint8Array(files.get(path)),writeFile:(path,bytes)=>files.set(path,bytes),
         rename:(from,to)=>files.set(to,files.get(from)).delete(from)})`;
     const hooks = [...watchCode(4, DEVICE), ...TRIAL_HOOKS].map(oneLine);

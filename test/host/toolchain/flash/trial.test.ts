@@ -215,7 +215,7 @@ describe("on a simulated Kaluma board", () => {
     const [board, firmware] = [blankBoard("KALUMA_PICO"), await build(WORKING[name][0], KALUMA)];
     const attached = attachSimulated(board);
     expect((await tryOn(attached, firmware)).content).toBe(SENT);
-    expect(await attached.terminal.type([".flash -r"], /$/)).toContain(`\n${firmware.code}\r`);
+    expect(await attached.terminal.type([".flash -r"], /$/)).toContain(`;${firmware.code}\r`);
     expect(board.evaluate('require("fs").exists("/ss.mark")')).toBe(false);
   });
 
