@@ -1,4 +1,4 @@
-// npm run bench -- [PART...] [--tiny-aes FOLDER]
+// npm run bench -- [PART...] [--tiny-aes FOLDER] [--aeslib FOLDER]
 import { parseArgs } from "node:util";
 import { benchDispersal } from "./dispersal.js";
 import { benchInterpreters } from "./interpreters.js";
@@ -7,12 +7,12 @@ import { benchListen } from "./listen.js";
 import { benchNative } from "./native.js";
 import { benchTables } from "./tables.js";
 
-const { values, positionals } = parseArgs({ options: { "tiny-aes": { type: "string" } }, allowPositionals: true });
+const { values, positionals } = parseArgs({ options: { "tiny-aes": { type: "string" }, aeslib: { type: "string" } }, allowPositionals: true });
 
 const PARTS: Record<string, () => Promise<void>> = {
   interpreters: benchInterpreters,
   tables: benchTables,
-  native: () => benchNative({ tinyAes: values["tiny-aes"] }),
+  native: () => benchNative({ tinyAes: values["tiny-aes"], aesLib: values.aeslib }),
   link: benchLink,
   listen: benchListen,
   dispersal: benchDispersal,

@@ -1,21 +1,16 @@
-// Native code beside tiny-AES-c and Espruino's built-in AES, on emulated CPUs.
-import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { packageRoot } from "../host/system/package.js";
+// Native code beside tiny-AES-c, AESLib and Espruino's built-in AES, on emulated CPUs.
 import { compileAvr } from "../host/toolchain/avr/compile.js";
 import { eepromImage } from "../host/toolchain/avr/eeprom.js";
 import { createAvrBoard } from "../sim/avr/board.js";
 import { createClock } from "../sim/clock.js";
 import { engineCommand } from "../sim/engines.js";
 import { advertCost, emptyCallCost, sealCosts } from "./native-espruino.js";
-import { crossCompile, haveCompiler } from "./rigs/machines.js";
-import { avrCtr, cortexM0Ccm } from "./rigs/programs.js";
+import { report, verdict } from "./report.js";
+import { haveCompiler, type Cpu } from "./rigs/machines.js";
+import { aesLibCost, checkPeers, tinyAesCost, tinyAesCtr, type Peers } from "./rigs/peers.js";
+import { avrCtr, cortexM0Ccm, dropInCost, kernelCost, type Cost, type Option } from "./rigs/programs.js";
 
-interface Peer {
-  flashBytes: number;
-  ramBytes: number;
-  cycles: number;
-}
+const BUILDS: Option[][] = [[], ["FLASH_TABLES"], ["FAST"], ["FAST", "FLASH_TABLES"]];
 
 function row(work: string, ours: number, peer?: number, limit?: number): void {
   const figure = (value?: number): string => (value?.toLocaleString("en") ?? "-").padStart(12);
@@ -27,30 +22,27 @@ function heading(title: string, peer: string): void {
   console.log(`\n${title.padEnd(66)}${["sensorseal", peer, "at most"].map((name) => name.padStart(12)).join("")}`);
 }
 
-/** AES-128 CTR alone for size, with the C library's memcpy left out, and one ECB block for cycles. */
-function tinyAes(cpu: "m0" | "avr", folder?: string): Peer | undefined {
-  if (!folder) return undefined;
-  const headers = join(packageRoot, "bench/rigs/peer");
-  const flags = [resolve(folder, "aes.c"), `-I${headers}`, "-ffreestanding", "-nodefaultlibs", "-DCBC=0"];
-  const ctr = crossCompile(
-    cpu,
-    ["AES_init_ctx_iv", "AES_CTR_xcrypt_buffer"],
-    [...flags, "-DECB=0", "-Wl,--unresolved-symbols=ignore-all"],
+function reportCosts(title: string, cpu: Cpu, peers: Record<string, Cost | undefined>): void {
+  const ours = (name: string, measure: typeof kernelCost): [string, Cost][] =>
+    BUILDS.map((options) => [[name, ...options].join(", "), measure(cpu, options)]);
+  const rows = [...ours("sensorseal", kernelCost), ...ours("our aes.h", dropInCost), ...Object.entries(peers)];
+  report(
+    `${title}: cycles of AES-128, and bytes of a program that does all three`,
+    ["Build", "Key schedule", "Forward", "Back", "Flash", "Static RAM"],
+    rows.map(([name, cost]) => [name, cost?.schedule, cost?.forward, cost?.back, cost?.flashBytes, cost?.staticBytes]),
   );
-  const ecb = crossCompile(cpu, ["AES_init_ctx", "AES_ECB_encrypt"], [...flags, "-DCTR=0", "-lgcc"]);
-  const context = new Uint8Array(192);
-  ecb.call("AES_init_ctx", context, new Uint8Array(16));
-  const { cycles, stackBytes } = ecb.call("AES_ECB_encrypt", context, new Uint8Array(16));
-  return { flashBytes: ctr.flashBytes, ramBytes: ctr.staticBytes + context.length + stackBytes, cycles };
 }
 
-function benchCortexM0(folder?: string): void {
-  const [small, fast, peer] = [cortexM0Ccm(false), cortexM0Ccm(true), tinyAes("m0", folder)];
-  heading("Cortex-M0+ (rp2040js)", "tiny-AES-c");
-  row("small: bytes of S-box generator, 3 key sizes, CCM (peer: CTR)", small.flashBytes, peer?.flashBytes, 843);
-  row("small: cycles a block", small.cycles, peer?.cycles, 4000);
-  row("fast: bytes of the same", fast.flashBytes, peer?.flashBytes);
-  row("fast: cycles a block", fast.cycles, peer?.cycles, 2000);
+function benchCortexM0({ tinyAes }: Peers): void {
+  reportCosts("Cortex-M0+ (rp2040js)", "m0", { "tiny-AES-c": tinyAes ? tinyAesCost("m0", tinyAes) : undefined });
+  const fast = kernelCost("m0", ["FAST"]);
+  verdict("FAST, forward", fast.forward, 2000);
+  verdict("FAST, back", fast.back, 3500);
+
+  const peer = tinyAes ? tinyAesCtr("m0", tinyAes) : undefined;
+  heading("Cortex-M0+, one mode", "tiny-AES-c");
+  row("bytes of S-box generator, 3 key sizes, CCM (peer: CTR)", cortexM0Ccm(false).flashBytes, peer?.flashBytes, 843);
+  row("the same with FAST", cortexM0Ccm(true).flashBytes, peer?.flashBytes);
 }
 
 async function benchAvrFirmware(tables: "ram" | "flash"): Promise<void> {
@@ -67,11 +59,21 @@ async function benchAvrFirmware(tables: "ram" | "flash"): Promise<void> {
   row(`firmware, ${tables} tables: cycles awake for one reading`, Math.round((board.awakeCycles - booted) / 100));
 }
 
-async function benchAvr(folder?: string): Promise<void> {
-  const [ram, flash, peer] = [avrCtr(false), avrCtr(true), tinyAes("avr", folder)];
-  heading("ATmega328P (avr8js)", "tiny-AES-c");
-  row("cycles a block, RAM tables", ram.cycles, peer?.cycles, 3500);
-  row("cycles a block, flash tables", flash.cycles, peer?.cycles, 3500);
+async function benchAvr({ tinyAes, aesLib }: Peers): Promise<void> {
+  const strongest = aesLib ? aesLibCost(aesLib) : undefined;
+  reportCosts("ATmega328P (avr8js)", "avr", {
+    "tiny-AES-c": tinyAes ? tinyAesCost("avr", tinyAes) : undefined,
+    AESLib: strongest,
+  });
+  heading("ATmega328P, FAST and FLASH_TABLES", "AESLib");
+  const fast = kernelCost("avr", ["FAST", "FLASH_TABLES"]);
+  row("cycles of the key schedule", fast.schedule, strongest?.schedule, 1500);
+  row("cycles of a block forward", fast.forward, strongest?.forward, 2400);
+  row("cycles of a block back", fast.back, strongest?.back, 3100);
+  row("bytes of flash", fast.flashBytes, strongest?.flashBytes, strongest && strongest.flashBytes - 1);
+
+  const [flash, peer] = [avrCtr(true), tinyAes ? tinyAesCtr("avr", tinyAes) : undefined];
+  heading("ATmega328P, whole programs", "tiny-AES-c");
   row("CTR alone, flash tables: bytes of flash", flash.flashBytes, peer?.flashBytes, 1098);
   row("CTR alone, flash tables: bytes of RAM, with key and stack", flash.ramBytes, peer?.ramBytes, 255);
   await benchAvrFirmware("ram");
@@ -93,15 +95,15 @@ async function benchEspruino(): Promise<void> {
   row("one whole advert, portable", await advertCost("PUCKJS", "portable"));
 }
 
-/** Prints the native figures. `tinyAes` is a folder that holds tiny-AES-c's aes.c and aes.h. */
-export async function benchNative(options: { tinyAes?: string }): Promise<void> {
-  const folder = options.tinyAes;
-  if (folder && !existsSync(join(folder, "aes.c"))) throw new Error(`${folder} does not hold tiny-AES-c's aes.c`);
-  if (!folder) console.log("\nNo folder of tiny-AES-c was named, so its column is empty.");
+/** Prints the native figures, beside each peer whose folder is given. */
+export async function benchNative(peers: Peers): Promise<void> {
+  checkPeers(peers);
+  if (!peers.tinyAes) console.log("\nNo folder was named with --tiny-aes, so tiny-AES-c's figures are empty.");
+  if (!peers.aesLib) console.log("\nNo folder was named with --aeslib, so AESLib's figures are empty.");
 
-  if (haveCompiler("m0")) benchCortexM0(folder);
+  if (haveCompiler("m0")) benchCortexM0(peers);
   else console.log("\nSkipped Cortex-M0+: arm-none-eabi-gcc is not installed.");
-  if (haveCompiler("avr")) await benchAvr(folder);
+  if (haveCompiler("avr")) await benchAvr(peers);
   else console.log("\nSkipped ATmega328P: avr-gcc is not installed.");
   if (engineCommand("espruino-arm") && haveCompiler("host")) await benchEspruino();
   else console.log("\nSkipped ARM Espruino: it needs qemu-arm, gcc and ESPRUINO_ARM_BIN.");

@@ -1,4 +1,4 @@
-// Compiles C for a Cortex-M0+ or an ATmega328P, and calls its functions on an emulator.
+// Compiles C for a Cortex-M0+ or an AVR, and calls its functions on an emulator.
 import { avrInstruction, CPU } from "avr8js";
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
@@ -12,12 +12,20 @@ export const KERNEL = readdirSync(SOURCE)
   .filter((name) => /\.[cS]$/.test(name))
   .sort()
   .map((name) => join(SOURCE, name));
+export const TINY_AES = join(packageRoot, "firmware/native/tiny-aes");
 export const STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Werror", `-I${SOURCE}`];
 
 const CROSS = ["-Os", "-ffunction-sections", "-fdata-sections", "-nostartfiles", "-Wl,--gc-sections"];
 const TOOLCHAINS = {
   m0: { prefix: "arm-none-eabi-", flags: ["-mcpu=cortex-m0", "-mthumb", "-Wl,-Ttext=0x10000000,-Tbss=0x20000000"] },
   avr: { prefix: "avr-", flags: ["-mmcu=atmega328p"] },
+  atmega32u4: { prefix: "avr-", flags: ["-mmcu=atmega32u4"] },
+  atmega2560: { prefix: "avr-", flags: ["-mmcu=atmega2560"] },
+};
+const AVR_MEMORY = {
+  avr: { flashWords: 0x4000, ramStart: 0x100, ramBytes: 2048 },
+  atmega32u4: { flashWords: 0x4000, ramStart: 0x100, ramBytes: 2560 },
+  atmega2560: { flashWords: 0x20000, ramStart: 0x200, ramBytes: 8192 },
 };
 
 export type Cpu = keyof typeof TOOLCHAINS;
@@ -30,6 +38,8 @@ export interface Machine {
   flashBytes: number;
   staticBytes: number;
   call(name: string, ...values: Value[]): Call;
+  /** Puts memory back as it was before the first call. */
+  reset(): void;
 }
 
 const installed = (program: string): boolean => !spawnSync(program, ["--version"]).error;
@@ -74,18 +84,18 @@ function cortexM0({ image, symbols, bss }: Linked): Caller {
   };
 }
 
-const AVR_RAM = 0x100;
-const AVR_RETURN = 0x3fff;
 const AVR_PRESERVED = [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 28, 29];
 
-function atmega328p({ image, symbols, text, data, bss }: Linked): Caller {
-  const cpu = new CPU(new Uint16Array(0x4000), 2048);
+function avr(chip: keyof typeof AVR_MEMORY, { image, symbols, text, data, bss }: Linked): Caller {
+  const { flashWords, ramStart, ramBytes } = AVR_MEMORY[chip];
+  const cpu = new CPU(new Uint16Array(flashWords), ramStart - 0x100 + ramBytes);
+  const [returnTo, addressBytes] = [flashWords - 1, cpu.pc22Bits ? 3 : 2];
   cpu.progBytes.set(image);
-  cpu.data.set(image.subarray(text), AVR_RAM);
+  cpu.data.set(image.subarray(text), ramStart);
   const top = cpu.data.length - 1;
   return (name, values) => {
     for (const register of AVR_PRESERVED) cpu.data[register] = register;
-    let free = AVR_RAM + data + bss;
+    let free = ramStart + data + bss;
     const words = values.map((value) => {
       if (typeof value === "number") return value;
       cpu.data.set(value, free);
@@ -94,16 +104,16 @@ function atmega328p({ image, symbols, text, data, bss }: Linked): Caller {
     words.forEach((word, i) => cpu.dataView.setUint16(24 - 2 * i, word, true));
     const preserved = () => AVR_PRESERVED.map((register) => cpu.data[register]).join();
     const before = preserved();
-    cpu.dataView.setUint16(top - 1, AVR_RETURN);
-    Object.assign(cpu, { SP: top - 2, pc: symbols[name] / 2, cycles: 0 });
+    cpu.dataView.setUint32(top - 3, returnTo);
+    Object.assign(cpu, { SP: top - addressBytes, pc: symbols[name] / 2, cycles: 0 });
 
     let lowest = top;
     let instructions = 0;
-    for (; cpu.pc !== AVR_RETURN; instructions++) {
+    for (; cpu.pc !== returnTo; instructions++) {
       // A frame is made by writing the pointer's high byte and then its low, so it is read only at pushes and calls.
       const pointer = cpu.SP;
       avrInstruction(cpu);
-      if (pointer - cpu.SP === 1 || pointer - cpu.SP === 2) lowest = Math.min(lowest, cpu.SP);
+      if (pointer > cpu.SP && pointer - cpu.SP <= addressBytes) lowest = Math.min(lowest, cpu.SP);
       if (cpu.cycles > 1e8) throw new Error(`${name} does not return`);
     }
     if (lowest < free) throw new Error("the stack ran into the data");
@@ -118,10 +128,12 @@ function atmega328p({ image, symbols, text, data, bss }: Linked): Caller {
 /** `call(name, ...values)` passes a number as it is, and an array by its address. */
 export function crossCompile(cpu: Cpu, roots: string[], values: string[]): Machine {
   const program = link(cpu, roots, values);
-  const call = (cpu === "m0" ? cortexM0 : atmega328p)(program);
+  const start = (): Caller => (cpu === "m0" ? cortexM0(program) : avr(cpu, program));
+  let call = start();
   return {
     flashBytes: program.text + program.data,
     staticBytes: program.data + program.bss,
     call: (name, ...rest) => call(name, rest),
+    reset: () => void (call = start()),
   };
 }

@@ -18,7 +18,7 @@ export function tool(name, flag = "--version") {
   return tools.get(name);
 }
 
-export const compiler = (cpu) => tool({ host: "gcc", avr: "avr-gcc" }[cpu] ?? "arm-none-eabi-gcc");
+export const compiler = (cpu) => tool({ host: "gcc", m0: "arm-none-eabi-gcc" }[cpu] ?? "avr-gcc");
 export const SOCAT = tool("socat", "-V");
 export const OPENSSL = need(/^OpenSSL [3-9]/.test(spawnSync("openssl", ["version"]).stdout), "OpenSSL 3");
 

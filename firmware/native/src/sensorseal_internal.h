@@ -54,4 +54,13 @@ static inline void xor_block(uint8_t *into, const uint8_t *from) {
   for (uint_fast8_t i = 0; i < 16; i++) into[i] ^= from[i];
 }
 
+/* Copies a 128-bit big-endian counter and increments it, in one pass. */
+static inline void take_counter(uint8_t *copy, uint8_t *counter) {
+  unsigned carry = 1;
+  for (uint_fast8_t i = 16; i--; carry >>= 8) {
+    carry += copy[i] = counter[i];
+    counter[i] = (uint8_t)carry;
+  }
+}
+
 #endif

@@ -1,4 +1,4 @@
-// The C kernel in each of its builds: on the host under sanitizers, and on the two emulated CPUs.
+// The C kernel in each of its builds: on the host under sanitizers, and on emulated CPUs.
 import { createCipheriv } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
@@ -6,11 +6,11 @@ import { afterAll, afterEach, beforeAll, describe, expect } from "vitest";
 import { eachVector } from "../../../firmware/conformance/vectors.js";
 import { anyBytes, anyKey, bytes, hex, K, M, P, S, S_COUNTER } from "../../support/bytes.js";
 import { ccmCases, nistCases, vectorFiles, VECTORS } from "../../support/vectors.js";
-import { avrCtr, cortexM0Ccm, FREESTANDING } from "../../../bench/rigs/programs.js";
+import { FREESTANDING } from "../../../bench/rigs/programs.js";
 import { crossCompile } from "../../../bench/rigs/machines.js";
-import { hostCompile, SANITIZED } from "./host-c.js";
+import { hostCompile, inC, SANITIZED } from "./host-c.js";
 import { anyMessage, nodeSeal } from "./support.js";
-import { compiler, describeWith, SLOW, testWith } from "../../support/needs.js";
+import { compiler, SLOW, testWith } from "../../support/needs.js";
 
 // Emulation never yields, and the runner gives up on a worker that it has not heard from for a minute.
 afterEach(() => setImmediate());
@@ -50,8 +50,8 @@ function onHost(flags) {
 }
 
 function emulated(cpu, flags) {
-  const source = new URL("c/job.c", import.meta.url).pathname;
-  const machine = crossCompile(cpu, ["run_job"], [...FREESTANDING, source, ...flags, "-lgcc"]);
+  const [roots, crowd] = cpu === "m0" ? [[], []] : [["crowd_ram", "crowd_flash"], [inC("crowd.c")]];
+  const machine = crossCompile(cpu, ["run_job", ...roots], [...crowd, ...FREESTANDING, inC("job.c"), ...flags, "-lgcc"]);
   function runOne(job) {
     const { bytes: memory, size } = encode(job);
     const { value, cycles, instructions } = machine.call("run_job", memory);
@@ -105,20 +105,27 @@ function bthomeJob(counter, data, expected, key = K) {
 
 const FLASH = "-DSENSORSEAL_FLASH_TABLES=1";
 const PORTABLE = "-DSENSORSEAL_PORTABLE=1";
+const FAST = "-DSENSORSEAL_FAST=1";
 
-// `nist` marks the builds that also run NIST's files; the others differ from those only in where a table is.
+// Arduino builds with -flto, and with -mrelax for the ATmega2560.
 const BUILDS = [
-  { name: "host", cpu: "host", flags: [], nist: true },
-  { name: "host, flash tables", cpu: "host", flags: [FLASH], nist: true },
-  { name: "Cortex-M0+, small", cpu: "m0", flags: [], nist: true },
-  { name: "Cortex-M0+, fast, flash tables", cpu: "m0", flags: ["-DSENSORSEAL_FAST=1", FLASH], nist: true },
+  { name: "host", cpu: "host", flags: [] },
+  { name: "host, flash tables", cpu: "host", flags: [FLASH] },
+  { name: "Cortex-M0+, small", cpu: "m0", flags: [] },
+  { name: "Cortex-M0+, fast, flash tables", cpu: "m0", flags: [FAST, FLASH] },
   { name: "Cortex-M0+, C rounds", cpu: "m0", flags: [PORTABLE] },
-  { name: "ATmega328P", cpu: "avr", flags: [], nist: true },
+  { name: "ATmega328P", cpu: "avr", flags: [] },
   { name: "ATmega328P, flash tables", cpu: "avr", flags: [FLASH] },
+  { name: "ATmega328P, fast", cpu: "avr", flags: [FAST] },
+  { name: "ATmega328P, fast, flash tables", cpu: "avr", flags: [FAST, FLASH] },
   { name: "ATmega328P, C rounds", cpu: "avr", flags: [PORTABLE, FLASH] },
+  { name: "ATmega32U4", cpu: "atmega32u4", flags: [] },
+  { name: "ATmega32U4, fast, flash tables", cpu: "atmega32u4", flags: [FAST, FLASH, "-flto"] },
+  { name: "ATmega2560, flash tables", cpu: "atmega2560", flags: [FLASH, "-mrelax"] },
+  { name: "ATmega2560, fast", cpu: "atmega2560", flags: [FAST, "-flto", "-mrelax"] },
 ];
 
-describe.each(BUILDS)("$name", ({ name, cpu, flags, nist }) => {
+describe.each(BUILDS)("$name", ({ name, cpu, flags }) => {
   const needs = [compiler(cpu), !["Cortex-M0+, small", "ATmega328P"].includes(name) && SLOW];
   const built = testWith(...needs);
   let kernel;
@@ -134,10 +141,11 @@ describe.each(BUILDS)("$name", ({ name, cpu, flags, nist }) => {
 
   built("passes the conformance suite", () => check(conformanceJobs(), 40));
 
-  if (nist) {
+  // The C rounds are slow to emulate, and meet these files on the host.
+  if (!flags.includes(PORTABLE)) {
     const withVectors = testWith(SLOW, compiler(cpu), VECTORS);
-    withVectors("passes NIST's CCM cases", () => check(nistCcmJobs(), 1000));
     withVectors("passes NIST's CBC known answers", () => check(nistCbcJobs(), 2000));
+    withVectors("passes NIST's CCM cases", () => check(nistCcmJobs(), 1000));
   }
 
   built("agrees with node:crypto on CCM, and on CTR across every carry", () => {
@@ -217,22 +225,4 @@ describe.each(BUILDS)("$name", ({ name, cpu, flags, nist }) => {
       expect([...new Set(results.map(({ text, cycles }) => text + cycles))]).toEqual([`!auth${results[0].cycles}`]);
     });
   }
-});
-
-describeWith(SLOW)("budgets", () => {
-  testWith(compiler("m0"))("Cortex-M0+", () => {
-    const small = cortexM0Ccm(false);
-    expect(small.flashBytes).toBeLessThanOrEqual(843);
-    expect(small.cycles).toBeLessThanOrEqual(4000);
-    expect(cortexM0Ccm(true).cycles).toBeLessThanOrEqual(2000);
-  });
-
-  testWith(compiler("avr"))("ATmega328P", () => {
-    const flash = avrCtr(true);
-    expect(avrCtr(false).cycles).toBeLessThanOrEqual(3500);
-    expect(flash.cycles).toBeLessThanOrEqual(3500);
-    expect(flash.flashBytes).toBeLessThan(1099);
-    expect(flash.staticBytes).toBe(0);
-    expect(flash.ramBytes).toBeLessThan(256);
-  });
 });

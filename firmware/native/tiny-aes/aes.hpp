@@ -1,0 +1,2 @@
+// The name by which C++ programs know tiny-AES-c's header.
+#include "aes.h"
