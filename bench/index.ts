@@ -7,7 +7,10 @@ import { benchListen } from "./listen.js";
 import { benchNative } from "./native.js";
 import { benchTables } from "./tables.js";
 
-const { values, positionals } = parseArgs({ options: { "tiny-aes": { type: "string" }, aeslib: { type: "string" } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { "tiny-aes": { type: "string" }, aeslib: { type: "string" } },
+  allowPositionals: true,
+});
 
 const PARTS: Record<string, () => Promise<void>> = {
   interpreters: benchInterpreters,

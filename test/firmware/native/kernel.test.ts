@@ -51,7 +51,11 @@ function onHost(flags) {
 
 function emulated(cpu, flags) {
   const [roots, crowd] = cpu === "m0" ? [[], []] : [["crowd_ram", "crowd_flash"], [inC("crowd.c")]];
-  const machine = crossCompile(cpu, ["run_job", ...roots], [...crowd, ...FREESTANDING, inC("job.c"), ...flags, "-lgcc"]);
+  const machine = crossCompile(
+    cpu,
+    ["run_job", ...roots],
+    [...crowd, ...FREESTANDING, inC("job.c"), ...flags, "-lgcc"],
+  );
   function runOne(job) {
     const { bytes: memory, size } = encode(job);
     const { value, cycles, instructions } = machine.call("run_job", memory);

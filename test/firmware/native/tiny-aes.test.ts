@@ -88,13 +88,15 @@ describe.each(BUILDS)("AES$bits on $cpu $flags", ({ bits, cpu, flags }) => {
     expect(results).toMatchObject(expected.map(({ buffer }) => ({ buffer })));
   });
 
-  testWith(SLOW, compiler(cpu), compiler("host"), need(PEER, "a checkout of tiny-AES-c"))(
-    "leaves the same buffers and context as tiny-AES-c",
-    () => {
-      const calls = fc.sample(anyCalls(), cpu === "host" ? 300 : 25).flat();
-      expect(run(calls)).toMatchObject(onHost(bits, PEER)(calls));
-    },
-  );
+  testWith(
+    SLOW,
+    compiler(cpu),
+    compiler("host"),
+    need(PEER, "a checkout of tiny-AES-c"),
+  )("leaves the same buffers and context as tiny-AES-c", () => {
+    const calls = fc.sample(anyCalls(), cpu === "host" ? 300 : 25).flat();
+    expect(run(calls)).toMatchObject(onHost(bits, PEER)(calls));
+  });
 
   if (cpu !== "host") {
     slow("takes the same cycles for every key, IV and message", () => {
@@ -114,7 +116,11 @@ function compileAndRun(program, values) {
   return execFileSync(output, { encoding: "utf8" });
 }
 
-describeWith(SLOW, compiler("host"), tool("g++"))("programs for tiny-AES-c", () => {
+describeWith(
+  SLOW,
+  compiler("host"),
+  tool("g++"),
+)("programs for tiny-AES-c", () => {
   const SWITCHES = [0, 1].flatMap((ecb) => [0, 1].flatMap((cbc) => [0, 1].map((ctr) => ({ ecb, cbc, ctr }))));
 
   test.for(SWITCHES)("ECB=$ecb CBC=$cbc CTR=$ctr decide the functions and the context's size", ({ ecb, cbc, ctr }) => {
