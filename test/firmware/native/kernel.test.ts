@@ -116,6 +116,7 @@ const BUILDS = [
   { name: "host", cpu: "host", flags: [] },
   { name: "host, flash tables", cpu: "host", flags: [FLASH] },
   { name: "Cortex-M0+, small", cpu: "m0", flags: [] },
+  { name: "Cortex-M0+, fast", cpu: "m0", flags: [FAST] },
   { name: "Cortex-M0+, fast, flash tables", cpu: "m0", flags: [FAST, FLASH] },
   { name: "Cortex-M0+, C rounds", cpu: "m0", flags: [PORTABLE] },
   { name: "ATmega328P", cpu: "avr", flags: [] },
@@ -145,12 +146,10 @@ describe.each(BUILDS)("$name", ({ name, cpu, flags }) => {
 
   built("passes the conformance suite", () => check(conformanceJobs(), 40));
 
-  // The C rounds are slow to emulate, and meet these files on the host.
-  if (!flags.includes(PORTABLE)) {
-    const withVectors = testWith(SLOW, compiler(cpu), VECTORS);
-    withVectors("passes NIST's CBC known answers", () => check(nistCbcJobs(), 2000));
-    withVectors("passes NIST's CCM cases", () => check(nistCcmJobs(), 1000));
-  }
+  const withVectors = testWith(SLOW, compiler(cpu), VECTORS);
+  withVectors("passes NIST's CBC known answers", () => check(nistCbcJobs(), 2000));
+  // The C rounds are slow to emulate, and meet these longer files on the host.
+  if (!flags.includes(PORTABLE)) withVectors("passes NIST's CCM cases", () => check(nistCcmJobs(), 1000));
 
   built("agrees with node:crypto on CCM, and on CTR across every carry", () => {
     const carrying = fc.nat(16).map((kept) => new Uint8Array(16).fill(0x12).fill(0xff, kept));
