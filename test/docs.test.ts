@@ -33,7 +33,7 @@ function project(files) {
   symlinkSync(CLI, join(cwd, "node_modules/.bin/sensorseal"));
   writeFileSync(join(cwd, "package.json"), '{"type":"module"}');
   const env = { ...process.env, SENSORSEAL_HOME: cwd, HOME: cwd, PATH: `${cwd}/node_modules/.bin:${process.env.PATH}` };
-  env.NODE_OPTIONS = `--import ${SHARE_BUILDS}`;
+  env.NODE_OPTIONS += ` --import ${SHARE_BUILDS}`;
   return Object.assign((program, ...words) => promisify(execFile)(program, words, { cwd, env }), { cwd });
 }
 

@@ -25,8 +25,11 @@ void (() => aes("key"));
 const sealed = ccmSeal(cipher, new Uint8Array(13), blake2s(new Uint8Array(0)), 4);
 console.log(sealed.length, clocks.length, result.readings?.[0].value, typeof startBeacon);`;
 
-const run = (cwd, program, ...words) =>
-  promisify(execFile)(program, words, { cwd, env: { ...process.env, SENSORSEAL_HOME: cwd } });
+function run(cwd, program, ...words) {
+  // An install script checks that its addon loads, and would compile one that was kept from loading.
+  const NODE_OPTIONS = program === "npm" ? "" : process.env.NODE_OPTIONS;
+  return promisify(execFile)(program, words, { cwd, env: { ...process.env, NODE_OPTIONS, SENSORSEAL_HOME: cwd } });
+}
 
 /** Packing runs the build, so it is done on a copy: other tests are reading dist/. */
 async function packed() {

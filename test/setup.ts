@@ -3,7 +3,9 @@ import { readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { afterAll, afterEach, expect, vi } from "vitest";
+import { keepFromRadio } from "./support/ble/away.js";
 
+keepFromRadio();
 fc.configureGlobal({ seed: Number(process.env.SEED ?? 197) });
 
 // A run of synchronous tests would keep the worker from answering Vitest for too long.

@@ -7,6 +7,7 @@ interface Internals {
   _cleanupPeriperals?(id: string): void;
   /** These are the HCI socket binding's, which is the one for Linux. */
   _bindings?: {
+    onStateChange?(state: string): void;
     _isScanning?: boolean;
     _isScanningStarted?: boolean;
     _addresses?: Table;
@@ -21,6 +22,22 @@ const MOST_ADDRESSES = 1000;
 
 export function usesHciSocket(noble: object): boolean {
   return (noble as Internals)._bindings?._isScanningStarted !== undefined;
+}
+
+/** noble prints its advice on a refused or missing adapter to stdout, among our data. Call this before it starts. */
+export function muteAdvice(noble: object): void {
+  const binding = (noble as Internals)._bindings;
+  const onStateChange = binding?.onStateChange;
+  if (!onStateChange) return;
+  binding.onStateChange = (state): void => {
+    const { log } = console;
+    console.log = (): void => undefined;
+    try {
+      onStateChange.call(binding, state);
+    } finally {
+      console.log = log;
+    }
+  };
 }
 
 /**

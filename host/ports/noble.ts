@@ -1,7 +1,7 @@
 // The part of noble that we use, and a scan that keeps going.
 import type { EventEmitter } from "node:events";
 import { messageOf } from "../system/errors.js";
-import { loadOptional } from "../system/optional.js";
+import type { Sighting } from "./bluetooth.js";
 import { forgetCrowd, forgetScan, usesHciSocket } from "./noble-internals.js";
 
 interface Characteristic extends EventEmitter {
@@ -10,17 +10,8 @@ interface Characteristic extends EventEmitter {
   writeAsync(data: Buffer, withoutResponse: boolean): Promise<void>;
 }
 
-export interface Peripheral extends EventEmitter {
-  id: string;
-  /** Empty or "unknown" where the system hides it. */
-  address?: string;
+export interface Peripheral extends EventEmitter, Sighting {
   state: string;
-  /** On macOS and Windows, a missing name is null and missing data is empty. */
-  advertisement: {
-    localName?: string | null;
-    serviceData?: { uuid: string; data: Buffer }[];
-    manufacturerData?: Buffer;
-  };
   connectAsync(): Promise<void>;
   cancelConnect(): void;
   disconnectAsync(): Promise<void>;
@@ -40,8 +31,22 @@ export interface Noble extends EventEmitter {
 /** Seconds of silence after which a scan is started again: a reset of the adapter ends one with no event. */
 const LONGEST_SILENCE = 30;
 
-export function loadNoble(): Noble {
-  return loadOptional<Noble>("@stoprocent/noble", "Bluetooth");
+const TROUBLES: Record<string, string> =
+  process.platform === "linux"
+    ? {
+        unauthorized: `Node has no permission to use the Bluetooth adapter; give it with: sudo setcap cap_net_raw+eip ${process.execPath}`,
+        unsupported: "this computer has no Bluetooth LE adapter; plug one in, and run this again",
+        poweredOff: "the Bluetooth adapter is off or missing; turn it on with: sudo btmgmt power on",
+      }
+    : {
+        unauthorized: "this program has no permission to use Bluetooth; allow your terminal in the privacy settings",
+        unsupported: "this computer has no Bluetooth LE adapter; plug one in, and run this again",
+        poweredOff: "Bluetooth is off; turn it on in the system's settings",
+      };
+
+/** What a state other than "poweredOn" means, and how to mend it. Every fork of noble has the same states. */
+export function troubleIn(state: string): string {
+  return TROUBLES[state] ?? `Bluetooth is ${state}`;
 }
 
 /** Scans until the signal, and starts again whenever the adapter comes back or something else ends the scan. */
@@ -49,7 +54,7 @@ export function scan(
   noble: Noble,
   signal: AbortSignal,
   onFound: (peripheral: Peripheral) => void,
-  report: (line: string) => void,
+  onTrouble: (cause: string) => void,
 ): void {
   let silence = 0;
   let stopped = false;
@@ -58,12 +63,12 @@ export function scan(
     [silence, stopped] = [0, false];
     forgetScan(noble);
     // No service filter: BTHome's UUID is in the service data, and not in the list that filters look at.
-    noble.startScanningAsync([], true).catch((error) => report(`Bluetooth: ${messageOf(error)}`));
+    noble.startScanningAsync([], true).catch((error) => onTrouble(`the scan did not start (${messageOf(error)})`));
   }
 
   function onState(state: string): void {
     if (state === "poweredOn") start();
-    else if (state !== "unknown") report(`Bluetooth is ${state}; waiting for it`);
+    else if (state !== "unknown") onTrouble(troubleIn(state));
   }
 
   function onDiscover(peripheral: Peripheral): void {
@@ -73,11 +78,12 @@ export function scan(
 
   // Not started again at once, so that two programs cannot fight over the adapter at full speed.
   const onStop = (): void => void (stopped = true);
+  // This also keeps the process alive where noble has found no adapter to hold open.
   const everySecond = setInterval(() => {
     forgetCrowd(noble);
     if (noble.state !== "poweredOn") return;
     if (stopped || (usesHciSocket(noble) && ++silence >= LONGEST_SILENCE)) start();
-  }, 1000).unref();
+  }, 1000);
 
   // The first look at the state starts noble, which may tell a listener the same state at once.
   const { state } = noble;

@@ -15,3 +15,17 @@ export function interrupted(): Promise<void> {
     for (const signal of SIGNALS) process.on(signal, onFirst);
   });
 }
+
+/** Runs a task as the process ends, also by a signal that nothing else handles. The result calls that off. */
+export function beforeExit(task: () => void): () => void {
+  const signals = [...SIGNALS, "SIGHUP"] as const;
+  function onSignal(signal: NodeJS.Signals): void {
+    if (process.listenerCount(signal) === 1) process.exit(128 + constants.signals[signal]);
+  }
+  process.on("exit", task);
+  for (const signal of signals) process.on(signal, onSignal);
+  return () => {
+    process.off("exit", task);
+    for (const signal of signals) process.off(signal, onSignal);
+  };
+}

@@ -8,9 +8,10 @@ import { scanAdverts } from "../../gateway/listen/scan.js";
 import { advertIntake, listenOn, type Intake } from "../../gateway/listen/sources.js";
 import { csvSink, lineSink, tableSink } from "../../gateway/output/sinks.js";
 import { singleKey } from "../../gateway/receiver/keys.js";
+import { chooseBluetooth } from "../../ports/choose-bluetooth.js";
 import { UsageError } from "../../system/errors.js";
 import { say } from "../../system/terminal.js";
-import { portsFrom, useNoble, withPortOptions, type PortFlags } from "../options/ports.js";
+import { portsFrom, withPortOptions, type PortFlags } from "../options/ports.js";
 import {
   addressOption,
   keyFrom,
@@ -46,9 +47,11 @@ async function startSources(flags: Flags, intake: Omit<Intake, "keys">): Promise
   const { signal } = intake;
   const key = keyFrom(flags);
   const keys = key ? singleKey(key, flags.address) : liveKeys(flags.keyring, flags.address, signal, say);
-  const ports = portsFrom(flags, signal);
+  const ports = (await portsFrom(flags))(signal);
   for (const port of ports) listenOn({ ...intake, keys }, port);
-  if (flags.adverts || !ports.length) scanAdverts(useNoble(signal), signal, advertIntake({ ...intake, keys }));
+  if (ports.length && !flags.adverts) return;
+  const bluetooth = await chooseBluetooth(say);
+  scanAdverts(bluetooth(signal), signal, advertIntake({ ...intake, keys }));
 }
 
 async function listen(flags: Flags): Promise<void> {

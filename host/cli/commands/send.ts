@@ -31,7 +31,7 @@ async function send(name: string, text: string | undefined, flags: Flags): Promi
   const bytes = commandBytes(text, flags);
   const device = findDevice(readKeyring(flags.keyring), name);
   currentKeys(device);
-  if (!(await exchange(device, routeFrom(flags), bytes.length, (link, done) => link.send(bytes, done)))) {
+  if (!(await exchange(device, await routeFrom(flags), bytes.length, (link, done) => link.send(bytes, done)))) {
     throw new Error(`${name} restarted or took another command meanwhile; this one ran once or not at all`);
   }
   say(`${name} acknowledged ${bytes.length} bytes.`);

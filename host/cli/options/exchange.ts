@@ -25,6 +25,7 @@ export function checkOnePort(flags: PortFlags): void {
   if (portCount(flags) !== 1) throw new UsageError("say where the board is, with one of --serial, --tcp and --ble");
 }
 
-export function routeFrom(flags: ExchangeFlags): Route {
-  return { port: (signal) => portsFrom(flags, signal)[0], timeout: flags.timeout };
+export async function routeFrom(flags: ExchangeFlags): Promise<Route> {
+  const ports = await portsFrom(flags);
+  return { port: (signal) => ports(signal)[0], timeout: flags.timeout };
 }

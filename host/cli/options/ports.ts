@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { blePort } from "../../ports/ble-uart.js";
+import { chooseBluetooth } from "../../ports/choose-bluetooth.js";
 import type { Port } from "../../ports/connection.js";
-import { loadNoble } from "../../ports/noble.js";
 import { serialPort } from "../../ports/serial.js";
 import { tcpPort } from "../../ports/tcp.js";
 import { UsageError } from "../../system/errors.js";
@@ -24,18 +24,14 @@ export function withPortOptions(command: Command): Command {
     .option("--ble <address>", "a board's BLE UART, by address or advertised name", collect);
 }
 
-/** Loads noble, and shuts it down at the signal: its socket would keep the process alive. */
-export function useNoble(signal: AbortSignal): ReturnType<typeof loadNoble> {
-  const noble = loadNoble();
-  signal.addEventListener("abort", () => setTimeout(() => noble.stop(), 500));
-  return noble;
-}
-
-export function portsFrom({ serial = [], baud, tcp = [], ble = [] }: PortFlags, signal: AbortSignal): Port[] {
+/** Gives the function that makes the ports. Until it is called, none is opened. */
+export async function portsFrom(flags: PortFlags): Promise<(signal: AbortSignal) => Port[]> {
+  const { serial = [], baud, tcp = [], ble = [] } = flags;
   if (ble.length > 1) throw new UsageError("--ble takes one board; run one process for each");
-  return [
+  const bluetooth = ble.length ? await chooseBluetooth(say) : undefined;
+  return (signal) => [
     ...serial.map((path) => serialPort(path, baud)),
     ...tcp.map(tcpPort),
-    ...ble.map((wanted) => blePort(useNoble(signal), wanted, say)),
+    ...ble.map((wanted) => blePort(bluetooth!(signal), wanted)),
   ];
 }

@@ -1,8 +1,8 @@
-// Boards' adverts, through noble.
+// Boards' adverts, among all that a scan hears.
 import { isDeepStrictEqual } from "node:util";
 import { join } from "../../../src/transport/words.js";
 import { parseAddress } from "../../input/address.js";
-import { scan, type Noble, type Peripheral } from "../../ports/noble.js";
+import type { Bluetooth, Sighting } from "../../ports/bluetooth.js";
 import { faultInName, holdsShare } from "../receiver/advert-format.js";
 
 export interface Scanner {
@@ -12,7 +12,7 @@ export interface Scanner {
   report(line: string): void;
 }
 
-function senderOf({ address, id }: Peripheral): string {
+function senderOf({ address, id }: Sighting): string {
   return address && /^([\da-f]{2}[:-]){5}[\da-f]{2}$/i.test(address) ? parseAddress(address) : id;
 }
 
@@ -23,7 +23,7 @@ interface Heard {
   fault?: string;
 }
 
-function heardFrom({ advertisement }: Peripheral): Heard {
+function heardFrom({ advertisement }: Sighting): Heard {
   const { localName, serviceData = [], manufacturerData } = advertisement;
   const data = serviceData.find(({ uuid }) => uuid.toLowerCase() === "fcd2")?.data;
   return {
@@ -35,8 +35,9 @@ function heardFrom({ advertisement }: Peripheral): Heard {
 }
 
 /**
- * A board sends one kind of advert at a time, but noble keeps each field until another advert replaces it. Where there
- * are several, only those that changed are on air; the others would pass for replays and old faults.
+ * A board sends one kind of advert at a time, but noble keeps each field until another advert replaces it, and BlueZ
+ * keeps the name. Where there are several, only those that changed are on air; the others would pass for replays and
+ * old faults.
  */
 function withoutStale(heard: Heard, before?: Heard): Heard {
   const fields = Object.entries(heard).filter(([, value]) => value);
@@ -45,15 +46,15 @@ function withoutStale(heard: Heard, before?: Heard): Heard {
   return Object.fromEntries(fields.filter(([kind, value]) => !isDeepStrictEqual(value, before[kind as keyof Heard])));
 }
 
-export function scanAdverts(noble: Noble, signal: AbortSignal, scanner: Scanner): void {
-  const last = new WeakMap<Peripheral, Heard>();
-  function onFound(peripheral: Peripheral): void {
-    const heard = heardFrom(peripheral);
-    const { bthome, share, fault } = withoutStale(heard, last.get(peripheral));
-    last.set(peripheral, heard);
-    if (bthome) scanner.onAdvert(bthome, senderOf(peripheral));
-    if (share) scanner.onAdvert(share, senderOf(peripheral));
-    if (fault) scanner.onFault(fault, senderOf(peripheral));
+export function scanAdverts(bluetooth: Bluetooth, signal: AbortSignal, scanner: Scanner): void {
+  const last = new WeakMap<Sighting, Heard>();
+  function onSighting(sighting: Sighting): void {
+    const heard = heardFrom(sighting);
+    const { bthome, share, fault } = withoutStale(heard, last.get(sighting));
+    last.set(sighting, heard);
+    if (bthome) scanner.onAdvert(bthome, senderOf(sighting));
+    if (share) scanner.onAdvert(share, senderOf(sighting));
+    if (fault) scanner.onFault(fault, senderOf(sighting));
   }
-  scan(noble, signal, onFound, scanner.report);
+  bluetooth.scan(signal, onSighting, (cause) => scanner.report(`Waiting to scan: ${cause}`));
 }

@@ -1,5 +1,5 @@
 // Runs a board maker's command-line tool, whose exit code means nothing and whose output may hold keys.
-import { spawn } from "node:child_process";
+import { spawn, type ChildProcess, type ChildProcessWithoutNullStreams } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -18,12 +18,16 @@ export interface ToolRun {
   progress?: RegExp;
   /** An expression, run inside the tool before it is stopped. If it is true, the tool gets time to end by itself. */
   hangUp?: string;
+  /** Statements, run inside the tool's process before the tool. */
+  prelude?: string;
+  /** Is given the tool's process, which then has a channel for messages. */
+  talk?(child: ChildProcess): void;
 }
 
 const LONGEST_OUTPUT = 2 ** 24;
 
 /** Ends the tool and clears its folder when its input closes, as it does even if we are killed. */
-function launcher(hangUp = "false"): string {
+function launcher({ hangUp = "false", prelude = "" }: ToolRun): string {
   return `const { readdirSync, rmSync } = require("node:fs");
 process.on("exit", () => readdirSync(__dirname).forEach((name) => rmSync(__dirname + "/" + name, { force: true })));
 let leaving = false;
@@ -39,12 +43,17 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, leave);
 for (const output of [process.stdout, process.stderr]) output.on("error", leave);
 process.stdin.on("end", leave).resume().unref();
 process.argv.splice(1, 1);
+${prelude}
 require(process.argv[1]);
 `;
 }
 
-function outputOf(folder: string, { tool, words, end, patience, progress }: ToolRun): Promise<string> {
-  const child = spawn(process.execPath, [join(folder, "launcher.cjs"), tool, ...words], { cwd: folder });
+function outputOf(folder: string, { tool, words, end, patience, progress, talk }: ToolRun): Promise<string> {
+  const child = spawn(process.execPath, [join(folder, "launcher.cjs"), tool, ...words], {
+    cwd: folder,
+    stdio: ["pipe", "pipe", "pipe", talk ? "ipc" : "ignore"],
+  }) as ChildProcessWithoutNullStreams;
+  talk?.(child);
   let output = "";
   const stop = (): void => {
     child.stdin.end();
@@ -71,7 +80,7 @@ function outputOf(folder: string, { tool, words, end, patience, progress }: Tool
 export async function runTool(run: ToolRun): Promise<string> {
   const folder = mkdtempSync(join(tmpdir(), "sensorseal-"));
   try {
-    for (const [name, content] of Object.entries({ ...run.files, "launcher.cjs": launcher(run.hangUp) })) {
+    for (const [name, content] of Object.entries({ ...run.files, "launcher.cjs": launcher(run) })) {
       writeFileSync(join(folder, name), content, { mode: 0o600 });
     }
     return await outputOf(folder, run);

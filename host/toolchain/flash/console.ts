@@ -23,10 +23,7 @@ export interface Step {
 
 /** The transcript is never shown, so what we know how to read in it is put in our own words. */
 const CAUSES: [RegExp, string][] = [
-  [
-    /Port .* not found/,
-    "there is no such port; over Bluetooth, it may be out of range or locked, or Node may lack permission to use the adapter",
-  ],
+  [/Port .* not found/, "there is no such port"],
   [/ECONNREFUSED/, "the connection was refused"],
   [/Permission denied|EACCES/, "permission to open the port was denied"],
   [/Cannot lock port|Resource busy/, "another program has the port open"],

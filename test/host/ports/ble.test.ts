@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
 import { loadOptional } from "../../../host/system/optional.js";
 import { blePort } from "../../../host/ports/ble-uart.js";
+import { throughNoble } from "../../../host/ports/choose-bluetooth.js";
 import { scanAdverts } from "../../../host/gateway/listen/scan.js";
 import { reconnecting } from "../../../host/ports/connection.js";
 import { hex, M, S } from "../../support/bytes.js";
@@ -16,7 +17,7 @@ test("scanning waits for the adapter, starts again when it returns, and passes o
   const noble = fakeNoble("unknown");
   const stop = new AbortController();
   const heard = [];
-  scanAdverts(noble, stop.signal, {
+  scanAdverts(throughNoble(noble), stop.signal, {
     onAdvert: (packet, sender) => heard.push([hex(packet), sender]),
     onFault: (...fault) => heard.push(fault),
     report: (line) => heard.push(line),
@@ -36,7 +37,7 @@ test("scanning waits for the adapter, starts again when it returns, and passes o
   noble.emit("discover", { id: "z", advertisement: { localName: "Headphones" } });
   stop.abort();
   expect(heard).toEqual([
-    expect.stringContaining("poweredOff"),
+    expect.stringMatching(/is off.*turn it on/),
     ["d2fc" + S, M],
     ["d2fc" + S, "5b2f"],
     ["no-key", "y"],
@@ -60,12 +61,7 @@ test("the BLE UART takes only the named board, writes 20 bytes at a time, and re
   const [stranger, board] = [peripheral("aa:aa:aa:aa:aa:aa"), peripheral(M.toLowerCase())];
   const advertising = setInterval(() => [stranger, board].forEach((found) => noble.emit("discover", found)), 5);
   const [stop, onConnect, heard] = [new AbortController(), vi.fn(), []];
-  const stream = reconnecting(
-    blePort(noble, M, () => undefined),
-    stop.signal,
-    onConnect,
-    () => undefined,
-  );
+  const stream = reconnecting(blePort(throughNoble(noble), M), stop.signal, onConnect, () => undefined);
   stream.onData((bytes) => heard.push(hex(bytes)));
   await vi.waitUntil(() => onConnect.mock.calls.length === 1, 10_000);
   stream.write(new Uint8Array(45));

@@ -1,7 +1,7 @@
 // The real noble over a mock controller, in place of its HCI socket. No adapter is opened.
 import { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
-import { onTestFinished } from "vitest";
+import { nobleOn } from "../../support/ble/libraries.js";
 
 const require = createRequire(import.meta.url);
 const Noble = require("@stoprocent/noble/lib/noble");
@@ -62,18 +62,9 @@ class Controller extends EventEmitter {
   }
 }
 
-let current;
-const driver = require.resolve("@stoprocent/bluetooth-hci-socket");
-function Socket() {
-  return current;
-}
-require.cache[driver] = { id: driver, loaded: true, exports: { loadDriver: () => Socket } };
-
 export function linuxNoble() {
-  const controller = (current = new Controller());
-  const noble = new Noble(new (require("@stoprocent/noble/lib/hci-socket/bindings"))({}));
-  onTestFinished(() => noble.stop());
-  return { noble, controller };
+  const controller = new Controller();
+  return { noble: nobleOn(controller), controller };
 }
 
 /** As on macOS and Windows, where the binding is native code. */

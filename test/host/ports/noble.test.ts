@@ -1,6 +1,7 @@
 // Scanning and connecting through the real noble, on virtual time.
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import { blePort } from "../../../host/ports/ble-uart.js";
+import { throughNoble } from "../../../host/ports/choose-bluetooth.js";
 import { scanAdverts } from "../../../host/gateway/listen/scan.js";
 import { interrupted } from "../../../host/system/signals.js";
 import { hex } from "../../support/bytes.js";
@@ -21,7 +22,11 @@ function stopper() {
 
 async function scanning(noble) {
   const [heard, stop] = [[], stopper()];
-  scanAdverts(noble, stop.signal, { onAdvert: (packet) => heard.push(hex(packet)), onFault() {}, report() {} });
+  scanAdverts(throughNoble(noble), stop.signal, {
+    onAdvert: (packet) => heard.push(hex(packet)),
+    onFault() {},
+    report() {},
+  });
   await pass(0.5);
   return { heard, stop };
 }
@@ -29,7 +34,7 @@ async function scanning(noble) {
 test("on macOS and Windows, devices with no name or maker's data are heard and passed over", async () => {
   const { noble, binding, advertise } = nativeNoble();
   const { heard } = await scanning(noble);
-  const opening = blePort(noble, "Puck", () => undefined).open(stopper().signal);
+  const opening = blePort(throughNoble(noble), "Puck").open(stopper().signal);
   opening.catch(() => undefined);
   advertise("aa", {});
   advertise("bb", { serviceData: [{ uuid: "fcd2", data: Buffer.of(0x40) }] });
@@ -63,7 +68,7 @@ test.for([
 });
 
 async function calling({ noble, controller }, signal) {
-  const failure = blePort(noble, "C6:05:04:03:02:01", () => undefined)
+  const failure = blePort(throughNoble(noble), "C6:05:04:03:02:01")
     .open(signal)
     .catch((error) => error);
   await pass(0.5);

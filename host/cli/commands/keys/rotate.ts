@@ -20,7 +20,9 @@ async function deliver(device: Device, resumed: boolean, flags: Flags): Promise<
   }
   return (
     portCount(flags) > 0 &&
-    exchange(device, routeFrom(flags), LINK_KEY_SLOT, (link, done) => link.rekey(currentKeys(rotated(device)), done))
+    exchange(device, await routeFrom(flags), LINK_KEY_SLOT, (link, done) =>
+      link.rekey(currentKeys(rotated(device)), done),
+    )
   );
 }
 

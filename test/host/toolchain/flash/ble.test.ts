@@ -14,7 +14,11 @@ afterEach(() => void vi.unstubAllEnvs());
 
 async function typeAtPuck({ misses = 0, silent = "", timeout = 30 }) {
   const log = join(scratch({ log: "" }), "log");
-  const env = { NODE_OPTIONS: `--import ${DRIVERS}`, MOCK_LOG: log, MOCK_MISSES: `${misses}` };
+  const env = {
+    NODE_OPTIONS: `${process.env.NODE_OPTIONS} --import ${DRIVERS}`,
+    MOCK_LOG: log,
+    MOCK_MISSES: `${misses}`,
+  };
   for (const [name, value] of Object.entries({ ...env, MOCK_SILENT: silent })) vi.stubEnv(name, value);
   const terminal = espruinoTerminal({ place: parsePlace("C8:2B:96:A1:D4:10"), baud: 9600, timeout });
   const outcome = await runSteps(terminal, []).catch((error) => error.message);

@@ -1,0 +1,40 @@
+// The real noble and bleno in this process, each on an HCI socket that the test gives it.
+import { EventEmitter } from "node:events";
+import { createRequire } from "node:module";
+import { onTestFinished } from "vitest";
+
+const require = createRequire(import.meta.url);
+
+let next;
+function Socket() {
+  // For each connection bleno opens one more, to the kernel's management channel, which it needs only for pairing.
+  const socket = next ?? Object.assign(new EventEmitter(), { bindControl() {}, start() {}, stop() {}, write() {} });
+  next = undefined;
+  return socket;
+}
+// Both find this in place of the socket's package, which npm may not even have installed.
+const driver = require.resolve("@stoprocent/bluetooth-hci-socket");
+require.cache[driver] = { id: driver, loaded: true, exports: { loadDriver: () => Socket } };
+
+function create(library, socket) {
+  next = socket;
+  const Bindings = require(`@stoprocent/${library}/lib/hci-socket/bindings`);
+  return new (require(`@stoprocent/${library}/lib/${library}`))(new Bindings({}));
+}
+
+/** It takes its socket when it starts, so it must start before another is made. */
+export function nobleOn(socket) {
+  const noble = create("noble", socket);
+  onTestFinished(() => noble.stop());
+  return noble;
+}
+
+export function blenoOn(socket) {
+  const bleno = create("bleno", socket);
+  onTestFinished(() => {
+    bleno.stop();
+    // It would poll for ever.
+    bleno._bindings._hci.pollIsDevUp = () => {};
+  });
+  return bleno;
+}
