@@ -1,13 +1,17 @@
-import { advertise, radioAddress } from "../src/hal/espruino.js";
+import { advertise, advertising, radioAddress } from "../src/hal/espruino.js";
 import type { Store } from "../src/hal/interfaces.js";
 import { later } from "../src/hal/timers.js";
 import { advertBuilder } from "../src/transport/bthome/advert.js";
+import { joinObjects, type BthomeObject } from "../src/transport/bthome/encoders.js";
+import { FLAGS } from "../src/transport/bthome/format.js";
 import { createCounter } from "../src/transport/counter.js";
 import { burstBuilder } from "../src/transport/dispersal/adverts.js";
 import { SHARE_TAG, SHORTEST_DISPERSED } from "../src/transport/dispersal/format.js";
 import { burstOf, createSchedule, type Burst } from "../src/transport/dispersal/schedule.js";
+import { advertiseEvent, advertiseOrIdle, BURST, hasEvent } from "./events.js";
 import { checkKnownAnswer } from "./self-test.js";
 import { aes, ccmSeal, createSealer } from "./target/backend.js";
+import { SENDS_EVENTS, SETS_INTERVAL } from "./target/beacon.js";
 
 export interface DispersalOptions {
   /** How many of a message's shares may be lost: 0 to 240. By default as many as it needs, so half of those sent. */
@@ -22,30 +26,61 @@ export interface Dispersal {
 
 export interface DispersingRadio {
   advertise(item: Burst | Uint8Array): void;
-  builder_(key: Uint8Array, info: number, store: Store, name?: string): (objects: number[]) => Burst;
+  /** The self-test. */
+  check_(): void;
+  builder_(key: Uint8Array, info: number, store: Store, name?: string): (objects: BthomeObject[]) => Burst;
+}
+
+/** In milliseconds: the interval that the schedule's times allow for. */
+const SHARE_INTERVAL = 1000;
+
+/** The event whose turn it is, and how long the advert on air is to stay, if not for a share's time. */
+let event: Uint8Array | undefined;
+let dwell: number | false = false;
+
+/** An event has its burst, and then leaves the air to whatever waits. */
+function eventBurst(advert: Uint8Array): Burst {
+  return { count_: 2, advert_: (index) => (index ? new Uint8Array(FLAGS) : (event = advert)) };
+}
+
+function advertiseInTurn(advert: Uint8Array): void {
+  dwell = advert === event ? BURST : !advert[FLAGS.length] && 1;
+  (advert === event ? advertiseEvent : advertiseOrIdle)(advert);
+}
+
+function afterDwell(task: () => void, usual: number): void {
+  later(task, (SENDS_EVENTS && dwell) || (SETS_INTERVAL ? usual - SHARE_INTERVAL + advertising.interval : usual));
 }
 
 function dispersingRadio(report: (error: unknown) => void, spare?: number): DispersingRadio {
-  const schedule = createSchedule(advertise, later, (task) => {
+  const schedule = createSchedule(SENDS_EVENTS ? advertiseInTurn : advertise, SENDS_EVENTS || SETS_INTERVAL ? afterDwell : later, (task) => {
     try {
       task();
     } catch (error) {
       report(error);
     }
   });
+  advertising.interval = SHARE_INTERVAL;
   return {
     advertise: schedule.add_,
-    builder_(key, info, store, name): (objects: number[]) => Burst {
-      // On some back ends this is other code than the sealer, which the beacon has checked.
+    check_(): void {
+      const probe = createSealer(new Uint8Array(16));
+      probe.seal_(1);
+      checkKnownAnswer(probe.message_);
+      // On some back ends this is other code than the sealer.
       checkKnownAnswer(ccmSeal(aes(new Uint8Array(16)), new Uint8Array(13), new Uint8Array(1), 4));
+    },
+    builder_(key, info, store, name): (objects: BthomeObject[]) => Burst {
       const cipher = aes(key);
       const address = radioAddress();
       const nextCounter = createCounter(store);
       const one = advertBuilder(createSealer(key), address, info, nextCounter, name);
       const many = burstBuilder((nonce, data) => ccmSeal(cipher, nonce, data, SHARE_TAG), address, nextCounter, spare);
       return (objects) => {
+        const bytes = joinObjects(objects);
         schedule.checkRoom_();
-        return objects.length < SHORTEST_DISPERSED ? burstOf(one(objects)) : many(objects);
+        if (bytes.length >= SHORTEST_DISPERSED) return many(bytes);
+        return (SENDS_EVENTS && hasEvent(objects) ? eventBurst : burstOf)(one(bytes));
       };
     },
   };

@@ -16,9 +16,11 @@ export interface Sampling {
 /** Milliseconds between tries to start, and between reports that may have gone unheard. */
 export const AGAIN = 10_000;
 
+type Answer = BthomeObject[] & Partial<Promise<BthomeObject[]>>;
+
 /**
- * Hands each reading to `send`. `start` comes before each, and must do nothing once it has succeeded; while it throws,
- * it is tried again and nothing is read. Errors go to `report`.
+ * Hands each reading to `send`, once `start` has succeeded. While that throws, it is tried again and nothing is read.
+ * Errors go to `report`.
  */
 export function sample(
   options: Sampling,
@@ -26,43 +28,53 @@ export function sample(
   send: (objects: BthomeObject[]) => void,
   report: (error: unknown) => void,
 ): void {
-  let awaited: unknown;
+  /** While a promise is awaited, the function that gives up on it. */
+  let awaited: (() => void) | 0 | undefined;
 
-  function tick(): void {
-    // An answer counts only while it is awaited: a late one would pass for a fresh reading.
-    function take(objects: BthomeObject[]): void {
-      if (awaited === take) {
-        awaited = 0;
-        if (!objects || objects.length !== 0) send(objects);
-      }
+  /** For any answer but a list of readings. */
+  function settle(answer: Answer): void {
+    function giveUp(): void {
+      awaited = 0;
+      report(Error("no-answer"));
     }
 
-    function drop(error: unknown): void {
-      if (awaited === take) awaited = 0;
+    if (answer && answer.then) {
+      awaited = giveUp;
+      answer
+        .then((objects) => {
+          // An answer counts only while it is awaited: a late one would pass for a fresh reading.
+          if (awaited === giveUp) {
+            awaited = 0;
+            settle(objects);
+          }
+        })
+        .catch((error) => {
+          if (awaited === giveUp) awaited = 0;
+          report(error);
+        });
+    } else if (!answer || answer.length !== 0) send(answer);
+  }
+
+  // Espruino parses even the branches that it skips, so all that is rare stays out of here. `answer` is only a local.
+  function tick(answer?: Answer): void {
+    later(tick, options.seconds! * 1000 || 60_000);
+    if (awaited) awaited();
+    try {
+      ((answer = options.read!() as Answer) && answer[0] ? send : settle)(answer);
+    } catch (error) {
       report(error);
-    }
-
-    let answer: Promise<BthomeObject[]> | BthomeObject[] | undefined;
-    const seconds = options.seconds;
-    try {
-      if (!(seconds! > 0) && seconds !== undefined) fail("seconds", "the time between readings must be above 0");
-      start();
-    } catch (error) {
-      later(tick, AGAIN);
-      return report(error);
-    }
-    if (!options.read) return;
-    later(tick, (seconds || 60) * 1000);
-    if (awaited) report(Error("no-answer"));
-    awaited = take;
-    try {
-      answer = options.read();
-      if (answer && (answer as Promise<unknown>).then) (answer as Promise<BthomeObject[]>).then(take).catch(drop);
-      else take(answer as BthomeObject[]);
-    } catch (error) {
-      drop(error);
     }
   }
 
-  tick();
+  (function begin(): void {
+    try {
+      if (!(options.seconds! > 0) && options.seconds !== undefined)
+        fail("seconds", "the time between readings must be above 0");
+      start();
+    } catch (error) {
+      later(begin, AGAIN);
+      return report(error);
+    }
+    if (options.read) tick();
+  })();
 }

@@ -1,8 +1,15 @@
-// The known answer that firmware checks at boot: one zero byte, sealed under a zero key and a zero 13-byte nonce.
+// The known answers that firmware checks at boot.
 import { fail } from "../src/base/fail.js";
 
-/** Throws unless the first five bytes are that ciphertext and its 4-byte tag. */
+/** Throws unless these start with one zero byte and its 4-byte tag, sealed under a zero key and a zero 13-byte nonce. */
 export function checkKnownAnswer(sealed: Uint8Array): void {
   if (sealed.join().indexOf("213,2,110,103,223"))
+    fail("self-test", "AES gave a wrong answer on this board; flash it again");
+}
+
+/** Throws unless a builder orders, seals and numbers two objects rightly, at counter 1 with all else zero. */
+export function checkKnownAdvert(build: (objects: number[][]) => Uint8Array): void {
+  // prettier-ignore
+  if (build([[9, 1], [2, 3]]).join().indexOf("235,143,33,86,1,0,0,0,112,183,54,241") < 0)
     fail("self-test", "AES gave a wrong answer on this board; flash it again");
 }

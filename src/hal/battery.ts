@@ -1,5 +1,9 @@
-declare const E: { getBattery?(): number; clip(value: number, least: number, most: number): number };
+declare const E: { getBattery?: () => number; clip(value: number, least: number, most: number): number };
 declare const NRF: { getBattery(): number };
+
+/** The first call chooses for all the rest: Espruino finds a built-in more slowly than it runs one. */
+let measure = (): number =>
+  (measure = E.getBattery || ((): number => E.clip((NRF.getBattery() - 2.2) / 0.006, 0, 100) | 0))();
 
 /**
  * The battery's charge, from 0 to 100. It is the board's own estimate where Espruino has one. Other nRF52 boards are
@@ -8,5 +12,5 @@ declare const NRF: { getBattery(): number };
  * @example startBeacon({ read: () => [bthome.battery(batteryLevel())] });
  */
 export function batteryLevel(): number {
-  return E.getBattery ? E.getBattery() : E.clip((NRF.getBattery() - 2.2) / 0.006, 0, 100) | 0;
+  return measure();
 }

@@ -18,6 +18,7 @@ declare const E: {
 declare const NRF: {
   getAddress(current: boolean): string;
   setAdvertising(data: Uint8Array | object, options: object): void;
+  setTxPower(dBm: number): void;
 };
 declare const AES: {
   encrypt(data: Uint8Array, key: Uint8Array, options: { mode: "ECB" }): ArrayBuffer;
@@ -103,10 +104,30 @@ export function radioAddress(): Uint8Array {
   );
 }
 
-/** Repeats this whole advert, of at most 31 bytes, until the next call, and accepts no connection. */
+/**
+ * How adverts go out. It needs both flags: unscannable alone selects directed advertising. The interval is in
+ * milliseconds. With the radio's random delay of up to 10, this one soon falls into the window of a scanner that listens
+ * for 30 in each 320, as ESPHome does; some that are near it take minutes to.
+ */
+export const advertising = { interval: 1390, connectable: false, scannable: false };
+
+/** Repeats this whole advert, of at most 31 bytes, from now until the next call, and accepts no connection. */
 export function advertise(advert: Uint8Array): void {
-  // Both flags: unscannable alone selects directed advertising.
-  NRF.setAdvertising(advert, { interval: 1000, connectable: false, scannable: false });
+  NRF.setAdvertising(advert, advertising);
+}
+
+/** The call behind `advertise`, for a path that is taken often: to keep it saves a twelfth of an advert's work. */
+export function findAdvertiser(): (advert: Uint8Array, how: typeof advertising) => void {
+  return NRF.setAdvertising;
+}
+
+/** Advertises at another interval. Most nRF52 builds stop advertising if that is below 100. */
+export function advertiseEvery(advert: Uint8Array, interval: number): void {
+  NRF.setAdvertising(advert, { interval, connectable: false, scannable: false });
+}
+
+export function setTxPower(dBm: number): void {
+  NRF.setTxPower(dBm);
 }
 
 /**

@@ -111,6 +111,21 @@ function takeLease(store: Store, atLeast: number): number {
   return start;
 }
 
+function spent(): never {
+  return fail("counter-spent", "every counter value has been used; flash the board with a new key");
+}
+
+/** Gives a function that spends a lease and gives its first counter. Its user must stop at 2^32 - 1. */
+export function createLeases(store: Store): () => number {
+  let end = 1;
+  return () => {
+    const start = takeLease(store, end);
+    if (start > LAST_COUNTER) spent();
+    end = start + LEASE;
+    return start;
+  };
+}
+
 /**
  * Takes a lease, and gives a function whose results never repeat, whatever happens to the power. Both throw rather
  * than guess.
@@ -123,7 +138,7 @@ export function createCounter(store: Store): () => number {
       next = takeLease(store, end);
       end = next + LEASE;
     }
-    if (next > LAST_COUNTER) fail("counter-spent", "every counter value has been used; flash the board with a new key");
+    if (next > LAST_COUNTER) spent();
     return next++;
   };
 }

@@ -4,6 +4,7 @@ import type { Firmware } from "../../../src/hal/profile.js";
 import { ownModule } from "../../system/package.js";
 import { appFiles, readSource } from "./app/files.js";
 import { parseFile } from "./app/syntax.js";
+import { beaconModules } from "./beacon.js";
 import { finish } from "./bundle.js";
 import { driverFiles, findDriver } from "./drivers/names.js";
 import type { BuildOptions } from "./firmware.js";
@@ -75,6 +76,7 @@ export async function bundleProgram(file: string, target: Target, options: Build
   const first = prologue(target, starts, options.openConsole);
   const replace = {
     ...modules,
+    ...(starts.beacon && beaconModules(alone, target)),
     [ENTRY]: importing(ownModule(PROLOGUE), GUARD, file),
     [ownModule(PROLOGUE)]: first,
     [GUARD]: /\bonBootError\b/.test(first) ? `import { onBootError } ${from(PROLOGUE)}\n${MARK}(onBootError);` : "",

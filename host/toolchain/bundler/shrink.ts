@@ -6,9 +6,9 @@ import { wordsIn } from "./app/syntax.js";
 import { applyEdits, type Trail } from "./trail.js";
 
 /** How many arguments of these functions a board keeps. The rest are words for people. */
-const DEVICE_ARGUMENTS = new Map([
+const DEVICE_ARGUMENTS = new Map<string, number>([
   ["fail", 1],
-  ["quantity", 3],
+  ...[8, 16, 24, 32].flatMap((bits) => [`signed${bits}`, `unsigned${bits}`].map((name) => [name, 2] as const)),
   ["onOff", 1],
   ["described", 1],
 ]);

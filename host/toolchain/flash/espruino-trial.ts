@@ -24,6 +24,8 @@ export const TRIAL_HOOKS = [
   `global.NRF&&(NRF.setAdvertising=function(advert){if(!advert)return;
     if(advert[4]==22&&advert[5]==210)ssTry.onEvents=advert[7]&${ON_EVENTS},ssTry.sent(advert,1);
     if(advert[4]==${MANUFACTURER_DATA}&&advert[7]==${SHARE_VERSION_1})ssTry.sent(advert,advert[13]+${SHARE_TAG + 15}>>4)})`,
+  // The radio judges the power, but a weak one would end the connection that the trial runs over.
+  `global.NRF&&NRF.setTxPower&&(function(real){NRF.setTxPower=function(dBm){real(dBm);if(dBm<0)real(0)}})(NRF.setTxPower)`,
   `process.on&&process.on("uncaughtException",ssTry.fail)`,
   `E.getErrorFlags&&(E.getErrorFlags(),ssTry.broken=function(){
     return E.getErrorFlags().indexOf("MEMORY")>=0&&"it ran out of memory"})`,

@@ -12,6 +12,13 @@ export function nameElement(name: string): number[] {
   return [name.length + 1, LOCAL_NAME].concat(textBytes(name));
 }
 
+/** Throws unless objects of this many bytes fit an advert, beside a name element of that many. */
+export function checkFit(length: number, nameLength: number): void {
+  const excess = HEAD + length + 8 + nameLength - MAX_ADVERT;
+  if (excess > 0) fail("size+" + excess, `the advert is ${excess} over its ${MAX_ADVERT} bytes; send less, or no name`);
+  if (length < 2) fail("empty", "an advert needs at least one reading");
+}
+
 /** Gives a function from object bytes to a whole encrypted advert. It takes a counter only once they fit. */
 export function advertBuilder(
   sealer: Sealer,
@@ -25,12 +32,9 @@ export function advertBuilder(
   startNonce(sealer.nonce_, address, info);
   return (objects) => {
     const length = objects.length;
-    const excess = HEAD + length + 8 + tail.length - MAX_ADVERT;
-    if (excess > 0)
-      fail("size+" + excess, `the advert is ${excess} over its ${MAX_ADVERT} bytes; send less, or no name`);
-    if (length < 2) fail("empty", "an advert needs at least one reading");
+    checkFit(length, tail.length);
     const counter = wordBytes([nextCounter()]);
-    const advert = new Uint8Array(MAX_ADVERT + excess);
+    const advert = new Uint8Array(HEAD + length + 8 + tail.length);
     sealer.nonce_.set(counter, 9);
     message.set(objects);
     sealer.seal_(length);

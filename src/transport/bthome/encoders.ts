@@ -20,14 +20,20 @@ export function described<T extends object>(encode: T, description?: Description
   return encode;
 }
 
+/** `size` is in bytes, and negative if signed. */
+export function rangeText(id: number, size: number, steps: unknown): string {
+  const count = 256 ** Math.abs(size);
+  const low = size < 0 ? -count / 2 : 0;
+  const given = typeof steps == "number" ? Math.floor(steps) : NaN;
+  return `BTHome object 0x${id.toString(16)} holds ${low} to ${low + count - 1} steps, not ${given}`;
+}
+
 /** A little-endian integer object; `size` is negative if it is signed. */
 export function integer(id: number, size: number, value: number): BthomeObject {
   const bytes = Math.abs(size);
   const half = 128 * (1 << (bytes * 8 - 8));
   const low = size < 0 ? -half : 0;
-  if (!(value >= low && value < low + 2 * half)) {
-    fail("range", `BTHome object 0x${id.toString(16)} holds ${low} to ${low + 2 * half - 1} steps, not ${value}`);
-  }
+  if (!(value >= low && value < low + 2 * half)) fail("range", rangeText(id, size, value));
   const object = [id];
   for (let i = 0; i < bytes; i++) object.push((value >> (i * 8)) & 255);
   return object;
@@ -36,23 +42,6 @@ export function integer(id: number, size: number, value: number): BthomeObject {
 /** Rounds to the nearest step; what is not a number gives NaN. Espruino's Math.round overflows at 2^31. */
 export function steps(value: number, factor: number): number {
   return typeof value == "number" ? Math.floor(value / factor + 0.5) : NaN;
-}
-
-export function quantity(
-  id: number,
-  size: number,
-  factor: number,
-  name?: string,
-  unit?: string,
-): (value: number) => BthomeObject {
-  return described((value: number) => integer(id, size, steps(value, factor)), {
-    id,
-    name: name!,
-    unit,
-    size: Math.abs(size),
-    kind: size < 0 ? "signed" : "unsigned",
-    factor,
-  });
 }
 
 export function onOff(id: number, name?: string): (value: boolean | 0 | 1) => BthomeObject {

@@ -1,0 +1,71 @@
+// What one advert costs the README's sensor, beside Espruino's own BTHome module, which does not encrypt.
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { minify } from "terser";
+import { buildFirmware, deriveKeys, provision } from "../host/index.js";
+import { packageRoot } from "../host/system/package.js";
+import { engineCommand } from "../sim/engines.js";
+import type { Firmware } from "../src/hal/profile.js";
+import { inFolder } from "./folder.js";
+import { instructions } from "./native-espruino.js";
+import { report, verdict } from "./report.js";
+
+const SOURCES = process.env.UPSTREAM_SOURCES ?? join(homedir(), ".cache", "sensorseal", "sources");
+export const PEER_FILE = join(SOURCES, "EspruinoDocs", "modules", "BTHome.js");
+
+/** A Puck.js's sensors, radio and timer, the same for both sides. */
+const STAND_INS = `var due,sent=0,NRF={getAddress:function(){return "54:48:e6:8f:80:a5"},setAdvertising:function(){sent++}};
+E.getBattery=function(){return 93};E.getTemperature=function(){return 21.25};var setTimeout=function(task){due=task};`;
+
+/** This build's flash is a slow file, where a Puck.js maps its own, so the stored code is run from RAM. */
+const RUN_CODE = `Modules.addCached("app",E.toFlatString(require("Storage").read("code")));var bthome=require("app");sent=0;`;
+
+/** The README's sensor, built. */
+export function readmeSensor(): Promise<Firmware> {
+  const [, source] = /```ts app\n(.*?)```/s.exec(readFileSync(join(packageRoot, "README.md"), "utf8"))!;
+  return inFolder((folder) => {
+    writeFileSync(join(folder, "sensor.ts"), source);
+    return buildFirmware({ board: "PUCKJS", app: join(folder, "sensor.ts"), openConsole: true });
+  });
+}
+
+/** Espruino's module, minified as its site serves it. */
+export async function peerModule(): Promise<string> {
+  return (await minify(readFileSync(PEER_FILE, "utf8"))).code!;
+}
+
+/** One advert of the same sensor, with that module in `bthome`. */
+export const PEER_ADVERT = `NRF.setAdvertising(bthome.getAdvertisement([{type:"battery",v:E.getBattery()},
+{type:"temperature",v:E.getTemperature()}]),{interval:1390})`;
+
+function cost(code: string, calls: number, files = {}, more = ""): Promise<number> {
+  const setup = STAND_INS + RUN_CODE + more;
+  return instructions({ setup, statement: "due()", calls, check: `sent==${calls + 1}`, files: { ...files, code } });
+}
+
+/** Instructions from the timer to the radio call, in real Espruino for ARM. */
+export async function advertCosts(calls: number): Promise<{ ours: number; peer: number }> {
+  const firmware = await readmeSensor();
+  // A fault would reach the radio too, so it is made to spoil the count.
+  const code = `console.log=function(){sent=NaN};${firmware.code}`;
+  return {
+    ours: await cost(code, calls, provision(firmware, deriveKeys(new Uint8Array(16)))),
+    peer: await cost(await peerModule(), calls, {}, `due=function(){${PEER_ADVERT}}`),
+  };
+}
+
+export async function benchAdvert(): Promise<void> {
+  if (!engineCommand("espruino-arm") || !existsSync(PEER_FILE))
+    return console.log("\nSkipped the advert: it needs ARM Espruino, and EspruinoDocs in UPSTREAM_SOURCES.");
+  const rows = [
+    { where: "Espruino for ARM, 20 adverts", ...(await advertCosts(20)) },
+    { where: "Espruino for ARM, 1,100 adverts", ...(await advertCosts(1100)) },
+  ];
+  report(
+    "The README's sensor, timer to radio call: instructions an advert",
+    ["", "sensorseal", "Espruino's BTHome", "ratio"],
+    rows.map(({ where, ours, peer }) => [where, ours, peer, ours / peer]),
+  );
+  verdict("The highest ratio", Math.max(...rows.map(({ ours, peer }) => ours / peer)), 0.25);
+}

@@ -1,0 +1,111 @@
+// The source of firmware/target/beacon: what this app uses of the radio, so that it pays for nothing else.
+import type { AnyNode, Identifier, ObjectExpression, Program } from "acorn";
+import { fullAncestor } from "acorn-walk";
+import type { BoardProfile } from "../../../src/hal/profile.js";
+import { LONGEST_INTERVAL, SHORTEST_INTERVAL } from "../../../src/transport/bthome/radio.js";
+import { ownModule } from "../../system/package.js";
+import { parseFile } from "./app/syntax.js";
+import type { Graph } from "./graph.js";
+import { from, type Target } from "./target.js";
+import { locator, placeOf } from "./trail.js";
+
+const EVENT_ENCODERS = ["button", "command", "dimmer"];
+const NRF52840 = ["BANGLEJS2", "JOLTJS"];
+
+function txPowers({ name }: BoardProfile): number[] {
+  return [-40, -20, -16, -12, -8, -4, 0, 3, 4, ...(NRF52840.includes(name) ? [5, 6, 7, 8] : [])];
+}
+
+/** By name: the parent of each identifier, wherever it is declared or used. */
+type Mentions = Map<string, { node: Identifier; parent: AnyNode }[]>;
+
+function mentionsIn(program: Program): Mentions {
+  const mentions: Mentions = new Map();
+  fullAncestor(program, (node, _, ancestors) => {
+    if (node.type !== "Identifier") return;
+    const list = mentions.get(node.name) ?? mentions.set(node.name, []).get(node.name)!;
+    list.push({ node, parent: ancestors.at(-2) as AnyNode });
+  });
+  return mentions;
+}
+
+/** What a variable starts as, if it is then used just once. Any other expression is itself. */
+function resolved(node: AnyNode | undefined, mentions: Mentions): AnyNode | undefined {
+  if (node?.type !== "Identifier") return node;
+  const [{ parent }, ...uses] = mentions.get(node.name)!;
+  const once = uses.length === 1 && parent.type === "VariableDeclarator";
+  return (once && parent.id.type === "Identifier" && parent.id.name === node.name && parent.init) || node;
+}
+
+/** The members of an object that is written out in full. */
+function membersOf({ properties }: ObjectExpression): Map<unknown, AnyNode> | undefined {
+  const members = new Map<unknown, AnyNode>();
+  for (const member of properties) {
+    if (member.type !== "Property" || member.computed) return undefined;
+    members.set("name" in member.key ? member.key.name : "value" in member.key && member.key.value, member.value);
+  }
+  return members.has("__proto__") ? undefined : members;
+}
+
+/** The options of each call of `startBeacon`. Undefined stands for any that only the running app can know. */
+function optionsGiven(mentions: Mentions, isOwn: (node: AnyNode) => boolean): (Map<unknown, AnyNode> | undefined)[] {
+  // Rollup renames ours if the app has one of its own.
+  const ours = [...mentions].find(
+    ([name, list]) =>
+      /^startBeacon(\$\d+)?$/.test(name) &&
+      list.some(({ parent }) => parent.type === "FunctionDeclaration" && isOwn(parent)),
+  );
+  if (!ours) return [undefined];
+  return ours[1]
+    .filter(({ parent }) => parent.type !== "FunctionDeclaration")
+    .map(({ node, parent }) => {
+      const isCall = parent.type === "CallExpression" && parent.callee === node;
+      const options = isCall ? resolved(parent.arguments[0], mentions) : undefined;
+      return options?.type === "ObjectExpression" ? membersOf(options) : undefined;
+    });
+}
+
+/** The value of a literal, with any sign. */
+function constant(node: AnyNode | undefined): unknown {
+  if (node?.type === "Literal") return node.value;
+  if (node?.type !== "UnaryExpression" || node.argument.type !== "Literal") return undefined;
+  return { "-": -node.argument.value!, "+": +node.argument.value! }[node.operator as string];
+}
+
+/** Why the board would refuse this value. */
+function complaint(option: string, value: unknown, board: BoardProfile): string | undefined {
+  const given = JSON.stringify(value);
+  if (option === "txPower") {
+    const powers = txPowers(board);
+    if (!powers.includes(value as number)) return `txPower is ${given}, but ${board.title} has ${powers.join(", ")} dBm`;
+  } else if (!(Number(value) >= SHORTEST_INTERVAL && Number(value) <= LONGEST_INTERVAL)) {
+    return `interval is ${given}, but the time between adverts is from ${SHORTEST_INTERVAL} to ${LONGEST_INTERVAL} milliseconds`;
+  }
+  return undefined;
+}
+
+/** Takes the app, shaken alone. Refuses a wrong option that is written as a constant; the board checks the others. */
+export function beaconModules(app: Graph, { board, backend }: Target): Record<string, string> {
+  const locate = locator(app.trail, app.code);
+  const place = (node: AnyNode): string => placeOf(locate(node.start));
+  const mentions = mentionsIn(parseFile(app.code));
+  const calls = optionsGiven(mentions, (node) => !place(node));
+
+  function maySet(option: string): boolean {
+    for (const node of calls.flatMap((members) => members?.get(option) ?? [])) {
+      const value = constant(resolved(node, mentions));
+      const reason = value !== undefined && complaint(option, value, board);
+      if (reason) throw new Error(`${place(node)}: ${reason}`);
+    }
+    return calls.some((members) => !members || members.has(option));
+  }
+
+  return {
+    [ownModule("firmware/target/beacon")]: `
+      export { createBuilder, createNumbering } ${from(`firmware/backends/${backend === "thumb" ? "thumb" : "plain"}-advert`)}
+      export const SENDS_EVENTS = ${EVENT_ENCODERS.some((name) => app.uses("src/transport/bthome/special", name))};
+      export const SETS_INTERVAL = ${maySet("interval")};
+      export const SETS_POWER = ${maySet("txPower")};
+      export const TX_POWERS = ${JSON.stringify(txPowers(board))};`,
+  };
+}
