@@ -57,8 +57,7 @@ export function startBeacon(options: BeaconOptions, dispersal?: Dispersal): Beac
     tune(options);
     // Were these folded in, the closures that they make would keep every variable of this function alive.
     const store = /*#__NOINLINE__*/ createStore();
-    if (dispersal) radio!.check_();
-    else checkKnownAdvert(createBuilder(new Uint8Array(16), new Uint8Array(6), 0, () => 1));
+    checkKnownAdvert(createBuilder(new Uint8Array(16), new Uint8Array(6), 0, () => 1));
     const key =
       lastKey(store.read(ADVERT_KEY_FILE), ADVERT_KEY_SLOT) || fail("no-key", "the board has no key; flash it");
     const info = VERSION_2 | ENCRYPTED | (options.read ? 0 : ON_EVENTS);

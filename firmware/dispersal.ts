@@ -1,16 +1,16 @@
 import { advertise, advertising, radioAddress } from "../src/hal/espruino.js";
 import type { Store } from "../src/hal/interfaces.js";
 import { later } from "../src/hal/timers.js";
-import { advertBuilder } from "../src/transport/bthome/advert.js";
 import { joinObjects, type BthomeObject } from "../src/transport/bthome/encoders.js";
 import { FLAGS } from "../src/transport/bthome/format.js";
 import { createCounter } from "../src/transport/counter.js";
 import { burstBuilder } from "../src/transport/dispersal/adverts.js";
 import { SHARE_TAG, SHORTEST_DISPERSED } from "../src/transport/dispersal/format.js";
 import { burstOf, createSchedule, type Burst } from "../src/transport/dispersal/schedule.js";
+import { createBuilder } from "./backends/plain-advert.js";
 import { advertiseEvent, advertiseOrIdle, BURST, hasEvent } from "./events.js";
 import { checkKnownAnswer } from "./self-test.js";
-import { aes, ccmSeal, createSealer } from "./target/backend.js";
+import { aes, ccmSeal } from "./target/backend.js";
 import { SENDS_EVENTS, SETS_INTERVAL } from "./target/beacon.js";
 
 export interface DispersalOptions {
@@ -26,8 +26,6 @@ export interface Dispersal {
 
 export interface DispersingRadio {
   advertise(item: Burst | Uint8Array): void;
-  /** The self-test. */
-  check_(): void;
   builder_(key: Uint8Array, info: number, store: Store, name?: string): (objects: BthomeObject[]) => Burst;
 }
 
@@ -63,24 +61,19 @@ function dispersingRadio(report: (error: unknown) => void, spare?: number): Disp
   advertising.interval = SHARE_INTERVAL;
   return {
     advertise: schedule.add_,
-    check_(): void {
-      const probe = createSealer(new Uint8Array(16));
-      probe.seal_(1);
-      checkKnownAnswer(probe.message_);
-      // On some back ends this is other code than the sealer.
-      checkKnownAnswer(ccmSeal(aes(new Uint8Array(16)), new Uint8Array(13), new Uint8Array(1), 4));
-    },
     builder_(key, info, store, name): (objects: BthomeObject[]) => Burst {
+      // On some back ends this is other code than the builder's, which the beacon has checked.
+      checkKnownAnswer(ccmSeal(aes(new Uint8Array(16)), new Uint8Array(13), new Uint8Array(1), 4));
       const cipher = aes(key);
       const address = radioAddress();
       const nextCounter = createCounter(store);
-      const one = advertBuilder(createSealer(key), address, info, nextCounter, name);
+      const one = createBuilder(key, address, info, nextCounter, name);
       const many = burstBuilder((nonce, data) => ccmSeal(cipher, nonce, data, SHARE_TAG), address, nextCounter, spare);
       return (objects) => {
         const bytes = joinObjects(objects);
         schedule.checkRoom_();
         if (bytes.length >= SHORTEST_DISPERSED) return many(bytes);
-        return (SENDS_EVENTS && hasEvent(objects) ? eventBurst : burstOf)(one(bytes));
+        return (SENDS_EVENTS && hasEvent(objects) ? eventBurst : burstOf)(one([bytes]));
       };
     },
   };

@@ -72,7 +72,7 @@ for (const engine of ["espruino", "espruino-arm"]) {
         try { b.battery(NaN); } catch (error) { beacon.send([b.text(error.message)]); }`,
           { backend: best },
         );
-        const sent = await (await flash(engine, firmware)).boot("report(sent)");
+        const sent = await (await flash(engine, firmware)).boot("while(timers.length)tick();report(sent)");
         expect(sent.map((advert) => openAdvert(bytes(advert), { key: K }).objects)).toEqual([
           "21013a803effffffff5bea0234ea",
           "3c01fd5303c3a921f2000106",

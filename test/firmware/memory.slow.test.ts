@@ -32,7 +32,8 @@ FULL["0000.ssc"].fill(0, 8, 8 + 252 * 4);
 /** What `read` does, and the files that the board has in place of good ones. */
 const FAILURES = {
   "a rejection": ['Promise.reject(Error("no"))'],
-  "a promise that is never kept": ["new Promise(() => {})"],
+  // Espruino 2v29 frees a new promise that nothing could settle, and still hands it back.
+  "a promise that is never kept": ["new Promise((keep) => (global.unused = keep))"],
   "a promise of a bad reading": ["Promise.resolve(NaN).then((n) => [bthome.count(n)])"],
   "a promise of no list": ["Promise.resolve(5)"],
   "a list of other things": ["[5]"],

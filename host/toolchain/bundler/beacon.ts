@@ -100,9 +100,11 @@ export function beaconModules(app: Graph, { board, backend }: Target): Record<st
     return calls.some((members) => !members || members.has(option));
   }
 
+  // Dispersal brings the whole of CCM, so its short messages use that, and not a second AES.
+  const native = backend === "thumb" && !app.uses("firmware/dispersal", "dispersal");
   return {
     [ownModule("firmware/target/beacon")]: `
-      export { createBuilder, createNumbering } ${from(`firmware/backends/${backend === "thumb" ? "thumb" : "plain"}-advert`)}
+      export { createBuilder, createNumbering } ${from(`firmware/backends/${native ? "thumb" : "plain"}-advert`)}
       export const SENDS_EVENTS = ${EVENT_ENCODERS.some((name) => app.uses("src/transport/bthome/special", name))};
       export const SETS_INTERVAL = ${maySet("interval")};
       export const SETS_POWER = ${maySet("txPower")};

@@ -1,6 +1,7 @@
 // How a number goes on the wire: rounded to the nearest step, checked, and cut into bytes, the lowest first.
 // Espruino reads every token at every call, so each width is one expression with its bounds written out, and no loop.
 // Bit operators round towards zero, so only the signed widths need `floor`.
+// They are marked here, and not at each call, so that the minifier can fold one that is used once, and free it.
 import { fail } from "../../base/fail.js";
 import { described, rangeText, type BthomeObject, type Description } from "./encoders.js";
 
@@ -10,6 +11,7 @@ function about(id: number, size: number, factor: number, name: string, unit?: st
   return { id, name, unit, size: Math.abs(size), kind: size < 0 ? "signed" : "unsigned", factor };
 }
 
+/*#__NO_SIDE_EFFECTS__*/
 export function unsigned8(id: number, factor: number, name: string, unit?: string): (value: number) => BthomeObject {
   return described(
     (value: number) =>
@@ -20,6 +22,7 @@ export function unsigned8(id: number, factor: number, name: string, unit?: strin
   );
 }
 
+/*#__NO_SIDE_EFFECTS__*/
 export function signed8(id: number, factor: number, name: string, unit?: string): (value: number) => BthomeObject {
   return described(
     (value: number) =>
@@ -30,6 +33,7 @@ export function signed8(id: number, factor: number, name: string, unit?: string)
   );
 }
 
+/*#__NO_SIDE_EFFECTS__*/
 export function unsigned16(id: number, factor: number, name: string, unit?: string): (value: number) => BthomeObject {
   return described(
     (value: number) =>
@@ -40,6 +44,7 @@ export function unsigned16(id: number, factor: number, name: string, unit?: stri
   );
 }
 
+/*#__NO_SIDE_EFFECTS__*/
 export function signed16(id: number, factor: number, name: string, unit?: string): (value: number) => BthomeObject {
   return described(
     (value: number) =>
@@ -50,6 +55,7 @@ export function signed16(id: number, factor: number, name: string, unit?: string
   );
 }
 
+/*#__NO_SIDE_EFFECTS__*/
 export function unsigned24(id: number, factor: number, name: string, unit?: string): (value: number) => BthomeObject {
   return described(
     (value: number) =>
@@ -60,6 +66,7 @@ export function unsigned24(id: number, factor: number, name: string, unit?: stri
   );
 }
 
+/*#__NO_SIDE_EFFECTS__*/
 export function unsigned32(id: number, factor: number, name: string, unit?: string): (value: number) => BthomeObject {
   return described(
     (value: number) =>
@@ -70,6 +77,7 @@ export function unsigned32(id: number, factor: number, name: string, unit?: stri
   );
 }
 
+/*#__NO_SIDE_EFFECTS__*/
 export function signed32(id: number, factor: number, name: string, unit?: string): (value: number) => BthomeObject {
   return described(
     (value: number) =>
