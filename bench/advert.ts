@@ -3,13 +3,15 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { minify } from "terser";
-import { buildFirmware, deriveKeys, provision } from "../host/index.js";
+import { buildFirmware, deriveKeys, provision, type BuildOptions } from "../host/index.js";
 import { packageRoot } from "../host/system/package.js";
 import { engineCommand } from "../sim/engines.js";
 import type { Firmware } from "../src/hal/profile.js";
 import { inFolder } from "./folder.js";
 import { instructions } from "./native-espruino.js";
 import { report, verdict } from "./report.js";
+import { startPuck } from "./rigs/puck/index.js";
+import type { Files } from "./rigs/puck/storage.js";
 
 const SOURCES = process.env.UPSTREAM_SOURCES ?? join(homedir(), ".cache", "sensorseal", "sources");
 export const PEER_FILE = join(SOURCES, "EspruinoDocs", "modules", "BTHome.js");
@@ -21,13 +23,16 @@ E.getBattery=function(){return 93};E.getTemperature=function(){return 21.25};var
 /** This build's flash is a slow file, where a Puck.js maps its own, so the stored code is run from RAM. */
 const RUN_CODE = `Modules.addCached("app",E.toFlatString(require("Storage").read("code")));var bthome=require("app");sent=0;`;
 
-/** The README's sensor, built. */
-export function readmeSensor(): Promise<Firmware> {
-  const [, source] = /```ts app\n(.*?)```/s.exec(readFileSync(join(packageRoot, "README.md"), "utf8"))!;
+export function buildSource(source: string, options?: Partial<BuildOptions>): Promise<Firmware> {
   return inFolder((folder) => {
     writeFileSync(join(folder, "sensor.ts"), source);
-    return buildFirmware({ board: "PUCKJS", app: join(folder, "sensor.ts"), openConsole: true });
+    return buildFirmware({ board: "PUCKJS", app: join(folder, "sensor.ts"), ...options });
   });
+}
+
+/** The README's sensor, built. */
+export function readmeSensor(options?: Partial<BuildOptions>): Promise<Firmware> {
+  return buildSource(/```ts app\n(.*?)```/s.exec(readFileSync(join(packageRoot, "README.md"), "utf8"))![1], options);
 }
 
 /** Espruino's module, minified as its site serves it. */
@@ -46,7 +51,7 @@ function cost(code: string, calls: number, files = {}, more = ""): Promise<numbe
 
 /** Instructions from the timer to the radio call, in real Espruino for ARM. */
 export async function advertCosts(calls: number): Promise<{ ours: number; peer: number }> {
-  const firmware = await readmeSensor();
+  const firmware = await readmeSensor({ openConsole: true });
   // A fault would reach the radio too, so it is made to spoil the count.
   const code = `console.log=function(){sent=NaN};${firmware.code}`;
   return {
@@ -55,12 +60,39 @@ export async function advertCosts(calls: number): Promise<{ ours: number; peer: 
   };
 }
 
-export async function benchAdvert(): Promise<void> {
+/** From the CPU's waking to the SoftDevice's call, over the adverts that follow the first. */
+function costOnImage(elf: string, files: Files, calls: number): number {
+  const puck = startPuck(elf, { files });
+  try {
+    puck.advance(30_000);
+    const booted = puck.reports("radio").length;
+    puck.advance(calls * 60_000);
+    const made = puck.reports("radio").slice(booted).filter(({ call }) => call === "data");
+    if (new Set(made.filter(({ data }) => data.includes("16d2fc")).map(({ data }) => data)).size !== calls)
+      throw new Error("the sensor did not send an advert each minute");
+    return Math.round(made.reduce((sum, { sinceWaking }) => sum + sinceWaking, 0) / calls);
+  } finally {
+    puck.close();
+  }
+}
+
+/** The same on Espruino's Puck.js image, with its own timers, sensors and radio calls, and both programs in flash. */
+export async function advertCostsOnImage(elf: string, calls: number): Promise<{ ours: number; peer: number }> {
+  const firmware = await readmeSensor();
+  const peer = `var bthome=require("BTHome");setInterval(function(){${PEER_ADVERT}},60000)`;
+  return {
+    ours: costOnImage(elf, { ".bootcde": firmware.code, ...provision(firmware, deriveKeys(new Uint8Array(16))) }, calls),
+    peer: costOnImage(elf, { ".bootcde": peer, BTHome: await peerModule() }, calls),
+  };
+}
+
+export async function benchAdvert(elf?: string): Promise<void> {
   if (!engineCommand("espruino-arm") || !existsSync(PEER_FILE))
     return console.log("\nSkipped the advert: it needs ARM Espruino, and EspruinoDocs in UPSTREAM_SOURCES.");
   const rows = [
     { where: "Espruino for ARM, 20 adverts", ...(await advertCosts(20)) },
     { where: "Espruino for ARM, 1,100 adverts", ...(await advertCosts(1100)) },
+    ...(elf ? [{ where: "Puck.js image, 20 adverts", ...(await advertCostsOnImage(elf, 20)) }] : []),
   ];
   report(
     "The README's sensor, timer to radio call: instructions an advert",

@@ -1,5 +1,5 @@
 import { fail } from "../src/base/fail.js";
-import { advertise, advertising, findAdvertiser, radioAddress } from "../src/hal/espruino.js";
+import { advertise, findAdvertiser, radioAddress } from "../src/hal/espruino.js";
 import { logFault } from "../src/hal/timers.js";
 import { nameElement } from "../src/transport/bthome/advert.js";
 import type { BthomeObject } from "../src/transport/bthome/encoders.js";
@@ -7,11 +7,11 @@ import { ENCRYPTED, FLAGS, ON_EVENTS, VERSION_2 } from "../src/transport/bthome/
 import type { Burst } from "../src/transport/dispersal/schedule.js";
 import { FAULT_PREFIX, faultCode } from "../src/transport/fault.js";
 import { ADVERT_KEY_FILE, ADVERT_KEY_SLOT, lastKey } from "../src/transport/key-file.js";
-import type { Builder } from "./backends/plain-advert.js";
+import type { BuilderFor } from "./backends/plain-advert.js";
 import type { Dispersal } from "./dispersal.js";
-import { advertiseAfterEvents, sendInTurn } from "./events.js";
-import { sample, type Sampling } from "./sampling.js";
-import { checkKnownAdvert } from "./self-test.js";
+import { advertiseAfterEvents, eventSender } from "./events.js";
+import { sample, type Sampling, type Send } from "./sampling.js";
+import { checkKnownAdvert, knownObjects } from "./self-test.js";
 import { createBuilder, createNumbering, SENDS_EVENTS } from "./target/beacon.js";
 import { createStore } from "./target/runtime.js";
 import { tune, type Tuning } from "./tuning.js";
@@ -49,32 +49,30 @@ export function advertiseFault(error: unknown): void {
 export function startBeacon(options: BeaconOptions, dispersal?: Dispersal): Beacon {
   // The bundler drops each branch on `dispersal` from an app that passes none.
   const radio = dispersal && dispersal.radio_(advertiseFault);
-  const setAdvertising = /*#__PURE__*/ findAdvertiser();
-  let build: ((objects: BthomeObject[]) => Uint8Array | Burst) | undefined;
+  let send: Send | undefined;
 
-  function prepare(): void {
-    if (build) return;
+  function prepare(): Send {
+    if (send) return send;
     tune(options);
     // Were these folded in, the closures that they make would keep every variable of this function alive.
     const store = /*#__NOINLINE__*/ createStore();
-    checkKnownAdvert(createBuilder(new Uint8Array(16), new Uint8Array(6), 0, () => 1));
+    createBuilder(checkKnownAdvert, new Uint8Array(16), new Uint8Array(6), 0, () => 1)(knownObjects());
     const key =
       lastKey(store.read(ADVERT_KEY_FILE), ADVERT_KEY_SLOT) || fail("no-key", "the board has no key; flash it");
     const info = VERSION_2 | ENCRYPTED | (options.read ? 0 : ON_EVENTS);
-    build = dispersal
-      ? radio!.builder_(key, info, store, options.name)
-      : createBuilder(key, radioAddress(), info, /*#__NOINLINE__*/ createNumbering(store), options.name);
-  }
-
-  function send(objects: BthomeObject[]): void {
-    if (dispersal) broadcast(build!(objects));
-    else if (SENDS_EVENTS) sendInTurn(objects, build as Builder, advertiseFault);
-    else setAdvertising(build!(objects) as Uint8Array, advertising);
+    const address = radioAddress();
+    const numbering = /*#__NOINLINE__*/ createNumbering(store);
+    const builder: BuilderFor = (outlet) => createBuilder(outlet, key, address, info, numbering, options.name);
+    return (send = dispersal
+      ? radio!.sender_(builder, key, address, numbering)
+      : SENDS_EVENTS
+        ? eventSender(builder, advertiseFault)
+        : builder(findAdvertiser()));
   }
 
   if (dispersal) broadcast = radio!.advertise;
   // Whatever follows, the board takes no connection from here on.
   broadcast(new Uint8Array(FLAGS));
-  sample(options, prepare, send, advertiseFault);
-  return { send: (objects) => (prepare(), send(objects)) };
+  sample(options, prepare, undefined, advertiseFault);
+  return { send: (objects) => void prepare()(objects) };
 }

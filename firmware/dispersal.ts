@@ -1,14 +1,13 @@
-import { advertise, advertising, radioAddress } from "../src/hal/espruino.js";
-import type { Store } from "../src/hal/interfaces.js";
+import { advertise, advertising } from "../src/hal/espruino.js";
 import { later } from "../src/hal/timers.js";
-import { joinObjects, type BthomeObject } from "../src/transport/bthome/encoders.js";
+import { joinObjects } from "../src/transport/bthome/encoders.js";
 import { FLAGS } from "../src/transport/bthome/format.js";
-import { createCounter } from "../src/transport/counter.js";
 import { burstBuilder } from "../src/transport/dispersal/adverts.js";
 import { SHARE_TAG, SHORTEST_DISPERSED } from "../src/transport/dispersal/format.js";
 import { burstOf, createSchedule, type Burst } from "../src/transport/dispersal/schedule.js";
-import { createBuilder } from "./backends/plain-advert.js";
+import type { BuilderFor } from "./backends/plain-advert.js";
 import { advertiseEvent, advertiseOrIdle, BURST, hasEvent } from "./events.js";
+import type { Send } from "./sampling.js";
 import { checkKnownAnswer } from "./self-test.js";
 import { aes, ccmSeal } from "./target/backend.js";
 import { SENDS_EVENTS, SETS_INTERVAL } from "./target/beacon.js";
@@ -26,7 +25,7 @@ export interface Dispersal {
 
 export interface DispersingRadio {
   advertise(item: Burst | Uint8Array): void;
-  builder_(key: Uint8Array, info: number, store: Store, name?: string): (objects: BthomeObject[]) => Burst;
+  sender_(builder: BuilderFor, key: Uint8Array, address: Uint8Array, nextCounter: () => number): Send;
 }
 
 /** In milliseconds: the interval that the schedule's times allow for. */
@@ -61,19 +60,17 @@ function dispersingRadio(report: (error: unknown) => void, spare?: number): Disp
   advertising.interval = SHARE_INTERVAL;
   return {
     advertise: schedule.add_,
-    builder_(key, info, store, name): (objects: BthomeObject[]) => Burst {
+    sender_(builder, key, address, nextCounter): Send {
       // On some back ends this is other code than the builder's, which the beacon has checked.
       checkKnownAnswer(ccmSeal(aes(new Uint8Array(16)), new Uint8Array(13), new Uint8Array(1), 4));
       const cipher = aes(key);
-      const address = radioAddress();
-      const nextCounter = createCounter(store);
-      const one = createBuilder(key, address, info, nextCounter, name);
+      const one = builder(burstOf);
       const many = burstBuilder((nonce, data) => ccmSeal(cipher, nonce, data, SHARE_TAG), address, nextCounter, spare);
       return (objects) => {
         const bytes = joinObjects(objects);
         schedule.checkRoom_();
-        if (bytes.length >= SHORTEST_DISPERSED) return many(bytes);
-        return (SENDS_EVENTS && hasEvent(objects) ? eventBurst : burstOf)(one([bytes]));
+        if (bytes.length >= SHORTEST_DISPERSED) schedule.add_(many(bytes));
+        else schedule.add_(SENDS_EVENTS && hasEvent(objects) ? eventBurst(one(objects).advert_(0)) : one(objects));
       };
     },
   };

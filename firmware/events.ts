@@ -6,7 +6,8 @@ import { later } from "../src/hal/timers.js";
 import type { BthomeObject } from "../src/transport/bthome/encoders.js";
 import { FLAGS } from "../src/transport/bthome/format.js";
 import { LONGEST_INTERVAL } from "../src/transport/bthome/radio.js";
-import type { Builder } from "./backends/plain-advert.js";
+import type { BuilderFor } from "./backends/plain-advert.js";
+import type { Send } from "./sampling.js";
 
 /**
  * In milliseconds. The radio's least interval, 100, keeps step with a scanner that listens for 30 in each 320, as
@@ -71,20 +72,23 @@ function endBurstLater(report: (error: unknown) => void): void {
 }
 
 /**
- * Queues an event, or else advertises readings once no event is left. Readings that come back after an event are
- * sealed again, since a receiver refuses a counter that a later one has overtaken.
+ * Gives a function that queues an event, or else advertises readings once no event is left. Readings that come back
+ * after an event are sealed again, since a receiver refuses a counter that a later one has overtaken.
  */
-export function sendInTurn(objects: BthomeObject[], build: Builder, report: (error: unknown) => void): void {
-  const isEvent = hasEvent(objects);
-  // The app may have cleared every timer.
-  if (queue[0]) endBurstLater(report);
-  if (isEvent && queue[MOST_QUEUED - 1]) fail("queue-full", "8 events are still waiting for their time on air");
-  const advert = build(objects);
-  const readings = objects.filter((object) => !isEvent || isReading(object));
-  if (readings[0]) afterwards = (): Uint8Array => build(readings);
-  if (isEvent && queue.push(new Uint8Array(advert)) == 1) {
-    endBurstLater(report);
-    advertiseEvent(queue[0]);
-  }
-  if (!queue[0]) advertise(advert);
+export function eventSender(builder: BuilderFor, report: (error: unknown) => void): Send {
+  const build = builder((advert) => advert);
+  return (objects) => {
+    const isEvent = hasEvent(objects);
+    // The app may have cleared every timer.
+    if (queue[0]) endBurstLater(report);
+    if (isEvent && queue[MOST_QUEUED - 1]) fail("queue-full", "8 events are still waiting for their time on air");
+    const advert = build(objects);
+    const readings = objects.filter((object) => !isEvent || isReading(object));
+    if (readings[0]) afterwards = (): Uint8Array => build(readings);
+    if (isEvent && queue.push(new Uint8Array(advert)) == 1) {
+      endBurstLater(report);
+      advertiseEvent(queue[0]);
+    }
+    if (!queue[0]) advertise(advert);
+  };
 }

@@ -16,16 +16,17 @@ export interface Sampling {
 /** Milliseconds between tries to start, and between reports that may have gone unheard. */
 export const AGAIN = 10_000;
 
+export type Send = (objects: BthomeObject[]) => unknown;
 type Answer = BthomeObject[] & Partial<Promise<BthomeObject[]>>;
 
 /**
- * Hands each reading to `send`, once `start` has succeeded. While that throws, it is tried again and nothing is read.
- * Errors go to `report`.
+ * Hands each reading to `send`, or to what `start` gives, once that has succeeded. While it throws, it is tried again
+ * and nothing is read. Errors go to `report`.
  */
 export function sample(
   options: Sampling,
-  start: () => unknown,
-  send: (objects: BthomeObject[]) => void,
+  start: () => Send | void,
+  send: Send | undefined,
   report: (error: unknown) => void,
 ): void {
   /** While a promise is awaited, the function that gives up on it. */
@@ -52,7 +53,7 @@ export function sample(
           if (awaited === giveUp) awaited = 0;
           report(error);
         });
-    } else if (!answer || answer.length !== 0) send(answer);
+    } else if (!answer || answer.length !== 0) send!(answer);
   }
 
   // Espruino parses even the branches that it skips, so all that is rare stays out of here. `answer` is only a local.
@@ -60,7 +61,7 @@ export function sample(
     later(tick, options.seconds! * 1000 || 60_000);
     if (awaited) awaited();
     try {
-      ((answer = options.read!() as Answer) && answer[0] ? send : settle)(answer);
+      ((answer = options.read!() as Answer) && answer[0] ? send! : settle)(answer);
     } catch (error) {
       report(error);
     }
@@ -70,7 +71,7 @@ export function sample(
     try {
       if (!(options.seconds! > 0) && options.seconds !== undefined)
         fail("seconds", "the time between readings must be above 0");
-      start();
+      send = start() || send;
     } catch (error) {
       later(begin, AGAIN);
       return report(error);

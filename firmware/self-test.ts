@@ -7,9 +7,16 @@ export function checkKnownAnswer(sealed: Uint8Array): void {
     fail("self-test", "AES gave a wrong answer on this board; flash it again");
 }
 
-/** Throws unless a builder orders, seals and numbers two objects rightly, at counter 1 with all else zero. */
-export function checkKnownAdvert(build: (objects: number[][]) => Uint8Array): void {
-  // prettier-ignore
-  if (build([[9, 1], [2, 3]]).join().indexOf("235,143,33,86,1,0,0,0,112,183,54,241") < 0)
+/** Two objects, out of order. */
+export function knownObjects(): number[][] {
+  return [
+    [9, 1],
+    [2, 3],
+  ];
+}
+
+/** Throws unless this is their advert, at counter 1 and with a zero key, address and info byte. */
+export function checkKnownAdvert(advert: Uint8Array): void {
+  if (advert.join().indexOf("235,143,33,86,1,0,0,0,112,183,54,241") < 0)
     fail("self-test", "AES gave a wrong answer on this board; flash it again");
 }

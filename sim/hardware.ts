@@ -8,6 +8,18 @@ import type { Log, Sandbox } from "./sandbox.js";
 import type { Sensors } from "./sensors.js";
 import type { Uptime } from "./uptime.js";
 
+/** What the radio repeats, unless a central is connected. */
+export interface Air {
+  on: boolean;
+  /** Undefined for one that Espruino puts together. */
+  advert?: Uint8Array;
+  /** Milliseconds, and dBm. */
+  interval: number;
+  power: number;
+  /** How often advertising has started afresh, which sends an advert at once. */
+  starts: number;
+}
+
 /** The state of the BLE stack, which lasts until the power goes. */
 export interface Bluetooth {
   connectable: boolean;
@@ -15,6 +27,9 @@ export interface Bluetooth {
   /** Whether a central that connected would get the console. */
   consoleOpen: boolean;
   port: Port;
+  air: Air;
+  /** Hears each change to `air`. */
+  onAir?(): void;
   broadcast(advert: Uint8Array): void;
   setConnected(connected: boolean): void;
   /** These two are set by whatever runs on the board. */

@@ -40,6 +40,8 @@ export interface BoardOptions {
   onLog?(line: string): void;
   /** Then hears of a line that tells of an error, with each "file:line" of yours that it came through, innermost first. */
   onFault?(line: string, places: string[]): void;
+  /** Is shown what lies under the runtime, once, before the first power-on. */
+  probe_?(hardware: Hardware): void;
 }
 
 export interface ScriptBoard extends SimulatedBoard {
@@ -71,6 +73,7 @@ export interface ScriptBoard extends SimulatedBoard {
 const LOG_LINES = 100;
 /** 20 bytes at each of the shortest connection intervals, 7.5 ms. */
 const BLE_BAUD = 26_667;
+const RESTING_AIR = { on: true, advert: undefined, interval: 375, power: 0, starts: 0 };
 
 /**
  * Makes a simulated Espruino or Kaluma board with its firmware flashed and its power off.
@@ -101,6 +104,7 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     connected: false,
     consoleOpen: false,
     port: nordicUart,
+    air: { ...RESTING_AIR },
     broadcast: (advert) => later(() => listeners.forEach((listener) => listener(new Uint8Array(advert)))),
     setConnected(connected): void {
       if (bluetooth.connected !== connected) bluetooth.onConnection?.((bluetooth.connected = connected));
@@ -136,6 +140,7 @@ export function createBoard(options: BoardOptions): ScriptBoard {
   const runtime = (firmware.board.runtime === "kaluma" ? createKaluma : createEspruino)(hardware);
   runtime.install(firmware.code, { ...firmware.files, ...options.files });
   hardware.fuse.written = 0;
+  options.probe_?.(hardware);
 
   const repl = firmware.board.runtime === "kaluma" ? kalumaRepl(hardware, runtime) : espruinoRepl;
   const usb = createConsole(
@@ -196,6 +201,7 @@ export function createBoard(options: BoardOptions): ScriptBoard {
       throw error;
     }
     powerParts();
+    Object.assign(bluetooth.air, RESTING_AIR);
     bluetooth.connectable = firmware.board.transports.includes("advert");
     start(runBootCode);
   }

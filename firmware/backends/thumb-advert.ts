@@ -2,11 +2,12 @@
 import { fail } from "../../src/base/fail.js";
 import { decodeCode, imageBuffer, imageEntry, imageLocator, placeImage } from "../../src/hal/espruino-image.js";
 import type { Part } from "../../src/hal/espruino-native.js";
+import { advertising } from "../../src/hal/espruino.js";
 import { checkFit, nameElement } from "../../src/transport/bthome/advert.js";
 import { joinObjects, type BthomeObject } from "../../src/transport/bthome/encoders.js";
 import { MAX_ADVERT, UUID_HIGH, UUID_LOW } from "../../src/transport/bthome/format.js";
 import { thumbCode } from "./code/advert.js";
-import type { Builder } from "./plain-advert.js";
+import type { Outlet } from "./plain-advert.js";
 
 export { createLeases as createNumbering } from "../../src/transport/counter.js";
 
@@ -16,13 +17,14 @@ const TEXT = 76;
 const STATE = 9;
 
 /** As the plain one, but it counts through each lease by itself, and an advert is a view that the next overwrites. */
-export function createBuilder(
+export function createBuilder<T>(
+  outlet: Outlet<T>,
   key: Uint8Array,
   address: Uint8Array,
   info: number,
   nextLease: () => number,
   name?: string,
-): Builder {
+): (objects: BthomeObject[]) => T {
   // Espruino finds a built-in or a method more slowly than it runs one, so each is kept here, bound.
   const stringify = JSON.stringify;
   let locate: (() => number) | undefined;
@@ -71,7 +73,10 @@ export function createBuilder(
   attempt("", nextLease());
   // `write` gives nothing, so no lease is passed. `length` is only a local.
   return (objects, length?: number) =>
-    (length = locate!() & 3 ? 0 : run(write(stringify(objects)))) == usual
-      ? advert
-      : /*#__NOINLINE__*/ finish(objects, length);
+    outlet(
+      (length = locate!() & 3 ? 0 : run(write(stringify(objects)))) == usual
+        ? advert
+        : /*#__NOINLINE__*/ finish(objects, length),
+      advertising,
+    );
 }

@@ -15,18 +15,20 @@ import { printable } from "../results/text.js";
 import { arduinoOf } from "../toolchain/avr/arduinos.js";
 import { provision } from "../toolchain/provision.js";
 
-export interface SessionOptions extends Pick<BoardOptions, "attach" | "onLog" | "onFault"> {
+export interface SessionOptions extends Pick<BoardOptions, "attach" | "onLog" | "onFault" | "globals" | "probe_"> {
   firmware: Firmware;
   seed: number;
   /** The bind key for adverts, or the device's secret for the link. By default it follows from the seed. */
   key?: Uint8Array;
   address?: string;
   loss?: number;
+  /** Nobody presses the button. */
+  unattended?: boolean;
 }
 
 export interface Session {
   clock: VirtualClock;
-  board: SimulatedBoard & Partial<Pick<ScriptBoard, "sensors">>;
+  board: SimulatedBoard & Partial<Pick<ScriptBoard, "sensors" | "pressButton">>;
   key: Uint8Array;
   address: string;
   /** Live: change it at any time. */
@@ -62,7 +64,7 @@ export function createSession({
   const clock = createClock();
   const random = createRandom(~seed);
   const medium = { clock, seed, faults: faultsFor(loss) };
-  const { attach, onLog } = options;
+  const { attach, onLog, globals, probe_ } = options;
   if (attach?.length && firmware.board.runtime === "avr") throw new Error("parts cannot be attached to an AVR board");
   let booted = false;
   let bootFault: string | undefined;
@@ -76,14 +78,14 @@ export function createSession({
   const script =
     firmware.board.runtime === "avr"
       ? undefined
-      : createBoard({ firmware, files, clock, seed, address, attach, onLog, onFault });
+      : createBoard({ firmware, files, clock, seed, address, attach, onLog, onFault, globals, probe_ });
   const board =
     script ??
     createAvrBoard({ hex: firmware.code, chip: arduinoOf(firmware.board).chip, eeprom: files.eeprom, clock, seed });
 
   /** The temperature wanders, and someone presses the button. */
   function drift(): void {
-    script!.pressButton();
+    if (!options.unattended) script!.pressButton();
     script!.sensors.temperature += (random() - 0.5) * 0.6 + (21.5 - script!.sensors.temperature) / 50;
     clock.after(DRIFT_PERIOD, drift);
   }

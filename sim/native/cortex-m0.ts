@@ -25,6 +25,9 @@ const RETURN_ADDRESS = 0x1ffffff0;
 const MAX_INSTRUCTIONS = 50_000_000;
 const PRESERVED = [4, 5, 6, 7, 8, 9, 10, 11];
 
+/** All that has run in this process. */
+export const total = { instructions: 0 };
+
 let shared: RP2040["core"] | undefined;
 let lent: readonly Region[] = [];
 
@@ -85,6 +88,7 @@ export function callThumb(regions: readonly Region[], entry: number, values: rea
     if (registers[13] < lowest) lowest = registers[13];
   }
   lent = [];
+  total.instructions += instructions;
   if (core.SP !== STACK_TOP || PRESERVED.some((i) => registers[i] !== 0xdead0000 + i)) {
     fault("the caller's registers were changed by the function", entry);
   }
