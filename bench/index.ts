@@ -1,5 +1,7 @@
 // npm run bench -- [PART...] [--tiny-aes FOLDER] [--aeslib FOLDER]
 import { parseArgs } from "node:util";
+import { benchAdvert } from "./advert.js";
+import { benchBattery } from "./battery.js";
 import { benchDispersal } from "./dispersal.js";
 import { benchInterpreters } from "./interpreters.js";
 import { benchLink } from "./link.js";
@@ -16,6 +18,8 @@ const PARTS: Record<string, () => Promise<void>> = {
   interpreters: benchInterpreters,
   tables: benchTables,
   native: () => benchNative({ tinyAes: values["tiny-aes"], aesLib: values.aeslib }),
+  advert: () => benchAdvert(puckElf()),
+  battery: () => benchBattery(puckElf()),
   link: benchLink,
   listen: benchListen,
   dispersal: benchDispersal,

@@ -5,7 +5,7 @@ import { buildFirmware, deriveKeys, provision } from "../host/index.js";
 import { packageRoot } from "../host/system/package.js";
 import { resultIn, runScript, storeFiles } from "../sim/engines.js";
 import { inFolder } from "./folder.js";
-import { sealerModule, thumbModule } from "./rigs/modules.js";
+import { thumbModule } from "./rigs/modules.js";
 
 const ENGINE = "espruino-arm";
 
@@ -61,20 +61,13 @@ export function emptyCallCost(): Promise<number> {
 }
 
 /** Instructions to seal 12 bytes with a 4-byte tag. */
-export async function sealCosts(calls: number): Promise<Record<"builtin" | "sealer" | "ccmSeal", number>> {
+export async function sealCosts(calls: number): Promise<Record<"builtin" | "ccmSeal", number>> {
   const inputs = "var k=new Uint8Array(16),n=new Uint8Array(13),d=new Uint8Array(12);";
   return {
     builtin: await instructions({
       setup: inputs,
       statement: "AES.ccmEncrypt(d,k,n,4)",
       check: "AES.ccmEncrypt(d,k,n,4).tag.length==4",
-      calls,
-    }),
-    sealer: await instructions({
-      setup: `${inputs}${RUN_CODE}var s=m.sealer(k)`,
-      files: { code: await sealerModule() },
-      statement: "s.seal(12)",
-      check: "E.sum(s.message)>0",
       calls,
     }),
     ccmSeal: await instructions({

@@ -85,8 +85,7 @@ async function benchEspruino(): Promise<void> {
   row("an empty JavaScript call, for scale", await emptyCallCost());
   // Each flat allocation searches a free list that grows more tangled until the next garbage collection.
   for (const [run, calls] of [["steady state", 1000] as const, ["after a collection", 20] as const]) {
-    const { builtin, sealer, ccmSeal } = await sealCosts(calls);
-    row(`12 bytes, ${run} (${calls} calls): the beacon's seal`, sealer, builtin, builtin);
+    const { builtin, ccmSeal } = await sealCosts(calls);
     row(`12 bytes, ${run} (${calls} calls): ccmSeal`, ccmSeal, builtin, 2 * builtin);
   }
   row("one whole advert, Thumb", await advertCost("PUCKJS", "thumb"));

@@ -10,7 +10,7 @@ import { advertiseEvent, advertiseOrIdle, BURST, hasEvent } from "./events.js";
 import type { Send } from "./sampling.js";
 import { checkKnownAnswer } from "./self-test.js";
 import { aes, ccmSeal } from "./target/backend.js";
-import { SENDS_EVENTS, SETS_INTERVAL } from "./target/beacon.js";
+import { SEALS_APART, SENDS_EVENTS, SETS_INTERVAL } from "./target/beacon.js";
 
 export interface DispersalOptions {
   /** How many of a message's shares may be lost: 0 to 240. By default as many as it needs, so half of those sent. */
@@ -61,8 +61,8 @@ function dispersingRadio(report: (error: unknown) => void, spare?: number): Disp
   return {
     advertise: schedule.add_,
     sender_(builder, key, address, nextCounter): Send {
-      // On some back ends this is other code than the builder's, which the beacon has checked.
-      checkKnownAnswer(ccmSeal(aes(new Uint8Array(16)), new Uint8Array(13), new Uint8Array(1), 4));
+      // The beacon has checked the code that seals short messages.
+      if (SEALS_APART) checkKnownAnswer(ccmSeal(aes(new Uint8Array(16)), new Uint8Array(13), new Uint8Array(1), 4));
       const cipher = aes(key);
       const one = builder(burstOf);
       const many = burstBuilder((nonce, data) => ccmSeal(cipher, nonce, data, SHARE_TAG), address, nextCounter, spare);

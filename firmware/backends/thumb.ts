@@ -17,7 +17,7 @@ import {
   type NativeFunction,
   type Part,
 } from "../../src/hal/espruino-native.js";
-import type { Sealer } from "../../src/transport/bthome/sealer.js";
+import { sealerOver, type Sealer } from "../../src/transport/bthome/sealer.js";
 import { thumbCode } from "./code/ccm.js";
 
 /** A key followed by its length. Native code expands it anew for each message, which is cheaper than keeping it. */
@@ -104,23 +104,6 @@ export const ccmSeal: Ccm = /*#__PURE__*/ ccm(0);
  */
 export const ccmOpen: Ccm = /*#__PURE__*/ ccm(1);
 
-/**
- * The beacon's sealer. Its views lie in the job itself, so an advert copies and allocates nothing.
- * @example const sealer = createSealer(key); sealer.nonce_.set(nonce); sealer.message_.set(data); sealer.seal_(6);
- */
 export function createSealer(key: Uint8Array): Sealer {
-  if (!code) load();
-  // Always 69 bytes, so a shorter key leaves more room before the nonce. Naming that room would keep a variable.
-  const job =
-    toFlatString(new Uint8Array(66 - keyLength(key)), 51 - key.length, new Uint8Array(key), key.length, 4) ||
-    outOfMemory();
-  return {
-    message_: new Uint8Array(toArrayBuffer(job), 0, 19),
-    nonce_: new Uint8Array(toArrayBuffer(job), 51 - key.length, 13),
-    seal_: (length) => {
-      if (addressOf(code, 1) & 3) load();
-      // `length >> 4` is "below 0 or above 15", in 3,000 fewer instructions.
-      if (length >> 4 || run(addressOf(job, 1), ~length) < 0) fail("length", "an advert holds at most 15 bytes");
-    },
-  };
+  return sealerOver(ccmSeal, aes(key));
 }

@@ -10,16 +10,14 @@
 /* Built with: src/ccm.c src/key_schedule.c src/sbox_generate.c src/wipe.c src/key_schedule_thumb.S src/encrypt_thumb.S */
 #include "sensorseal.h"
 
-enum { MAX_JOB_BYTES = 0xffff, SEALER_JOB_BYTES = 69, MAX_ADVERT_BYTES = 15 };
+enum { MAX_JOB_BYTES = 0xffff };
 
-/* The result replaces the data, its tag spilling over what follows, and the rest is wiped. A negative `request`
- * means a sealer's job, of which ~request bytes are sealed and the rest is kept; any other is the job's size.
+/* The result replaces the data, its tag spilling over what follows, and the rest is wiped.
  * Returns the result's length, or a negated status. */
-__attribute__((section(".text.entry"))) int32_t sensorseal_entry(uint8_t *job, int32_t request) {
+__attribute__((section(".text.entry"))) int32_t sensorseal_entry(uint8_t *job, int32_t size) {
   sensorseal_ccm ccm;
   sensorseal_aes aes;
-  const int32_t size = request < 0 ? SEALER_JOB_BYTES : request;
-  if (size < 4 || request > MAX_JOB_BYTES || request < ~MAX_ADVERT_BYTES) return -SENSORSEAL_BAD_LENGTH;
+  if (size < 4 || size > MAX_JOB_BYTES) return -SENSORSEAL_BAD_LENGTH;
 
   const uint_fast8_t opening = job[size - 1] & 1;
   const uint_fast8_t key_length = job[size - 2];
@@ -37,7 +35,6 @@ __attribute__((section(".text.entry"))) int32_t sensorseal_entry(uint8_t *job, i
   if (sensorseal_aes_init(&aes, lengths + 3, key_length)) return -SENSORSEAL_BAD_KEY;
 
   sensorseal_status status;
-  if (request < 0) length = ~request;
   if (opening) {
     status = sensorseal_ccm_open(&aes, &ccm, job, (size_t)length);
     length -= (int32_t)ccm.tag_length;
@@ -46,7 +43,7 @@ __attribute__((section(".text.entry"))) int32_t sensorseal_entry(uint8_t *job, i
     length += (int32_t)ccm.tag_length;
   }
   if (status) length = 0;
-  if (request > 0) sensorseal_wipe(job + length, (size_t)(request - length));
+  sensorseal_wipe(job + length, (size_t)(size - length));
   sensorseal_wipe(&aes, sizeof aes);
   return length - (int32_t)status;
 }

@@ -108,6 +108,7 @@ export function beaconModules(app: Graph, { board, backend }: Target): Record<st
       export const SENDS_EVENTS = ${EVENT_ENCODERS.some((name) => app.uses("src/transport/bthome/special", name))};
       export const SETS_INTERVAL = ${maySet("interval")};
       export const SETS_POWER = ${maySet("txPower")};
+      export const SEALS_APART = ${backend === "builtin" && board.builtin === "ccm"};
       export const TX_POWERS = ${JSON.stringify(txPowers(board))};`,
   };
 }

@@ -1,7 +1,7 @@
 import { view } from "../../base/bytes.js";
 import { fail } from "../../base/fail.js";
-import { textBytes, wordBytes } from "../words.js";
-import { FLAGS, LOCAL_NAME, MAX_ADVERT, SERVICE_DATA, startNonce, UUID_HIGH, UUID_LOW } from "./format.js";
+import { join, textBytes, wordBytes } from "../words.js";
+import { FLAGS, LOCAL_NAME, MAX_ADVERT, SERVICE_DATA, UUID_HIGH, UUID_LOW } from "./format.js";
 import type { Sealer } from "./sealer.js";
 
 /** The flags, the element's length and type, the UUID and the info byte. */
@@ -27,22 +27,16 @@ export function advertBuilder(
   nextCounter: () => number,
   name?: string,
 ): (objects: number[]) => Uint8Array {
-  const message = sealer.message_;
   const tail = name ? nameElement(name) : [];
-  startNonce(sealer.nonce_, address, info);
   return (objects) => {
     const length = objects.length;
     checkFit(length, tail.length);
     const counter = wordBytes([nextCounter()]);
-    const advert = new Uint8Array(HEAD + length + 8 + tail.length);
-    sealer.nonce_.set(counter, 9);
-    message.set(objects);
-    sealer.seal_(length);
-    advert.set(FLAGS.concat(length + 12, SERVICE_DATA, UUID_LOW, UUID_HIGH, info));
-    advert.set(view(message, 0, length), HEAD);
+    const sealed = sealer(join(join(address, [UUID_LOW, UUID_HIGH, info]), counter), new Uint8Array(objects));
+    // The counter goes between the ciphertext and the tag.
+    const advert = join(join(FLAGS.concat(length + 12, SERVICE_DATA, UUID_LOW, UUID_HIGH, info), sealed), counter);
     advert.set(counter, HEAD + length);
-    advert.set(view(message, length, 4), HEAD + length + 4);
-    advert.set(tail, HEAD + length + 8);
-    return advert;
+    advert.set(view(sealed, length, 4), HEAD + length + 4);
+    return join(advert, tail);
   };
 }

@@ -13,9 +13,3 @@ export const FLAGS = [2, 1, 6];
 export const SERVICE_DATA = 0x16;
 export const LOCAL_NAME = 0x09;
 export const MAX_ADVERT = 31;
-
-/** Fills a nonce, all but its last four bytes, which are the counter as sent. */
-export function startNonce(nonce: Uint8Array, address: Uint8Array, info: number): void {
-  nonce.set(address);
-  nonce.set([UUID_LOW, UUID_HIGH, info], 6);
-}

@@ -7,7 +7,7 @@ import { ownModule } from "../../../host/system/package.js";
 import { hex } from "../../support/bytes.js";
 import { scratch } from "../../support/scratch.js";
 import { nodeSeal } from "./support.js";
-import { sealerModule, thumbModule } from "../../../bench/rigs/modules.js";
+import { thumbModule } from "../../../bench/rigs/modules.js";
 import { describeWith } from "../../support/needs.js";
 import { real } from "../../support/engines.js";
 
@@ -81,11 +81,10 @@ describeWith(real("espruino-arm", "native", "aes"))("in real ARM Espruino", () =
 
   test("a view that runs past its buffer is refused as data, and ends in zeros as a key or nonce", async () => {
     const result = await run(
-      { thumb: await thumbModule(), sealer: await sealerModule() },
+      { thumb: await thumbModule() },
       `var m = require("thumb"), c = m.aes(counting(16)), n = counting(13), d = counting(5);
-       var key = counting(10).subarray(0, 16), s = require("sealer").sealer(key);
+       var key = counting(10).subarray(0, 16);
        var views = [counting(6).subarray(0, 8), counting(6).subarray(2, 7), counting(40).subarray(50, 58)];
-       s.nonce.set(n); s.message.set(d); s.seal(5);
        return {
          codes: views.map(function (v) {
            return [
@@ -97,7 +96,6 @@ describeWith(real("espruino-arm", "native", "aes"))("in real ARM Espruino", () =
          sealed: [
            m.ccmSeal(c, counting(6).subarray(0, 8), d, 4),
            m.ccmSeal(m.aes(key), n, d, 4),
-           s.message.subarray(0, 9),
            m.ccmSeal(c, n.buffer, d.buffer, 4, counting(6).subarray(2, 6))
          ].map(hex)
        };`,
@@ -108,7 +106,6 @@ describeWith(real("espruino-arm", "native", "aes"))("in real ARM Espruino", () =
       [
         nodeSeal(counting(16), padded(6, 8), counting(5), 4),
         nodeSeal(padded(10, 16), counting(13), counting(5), 4),
-        nodeSeal(padded(10, 16), counting(13), counting(5), 4),
         nodeSeal(counting(16), counting(13), counting(5), 4, counting(6).subarray(2)),
       ].map(hex),
     );
@@ -116,22 +113,19 @@ describeWith(real("espruino-arm", "native", "aes"))("in real ARM Espruino", () =
 
   test("sealing works in fragmented memory, with E.defrag() moving code and buffers between calls", async () => {
     const result = await run(
-      { thumb: await thumbModule(), sealer: await sealerModule() },
+      { thumb: await thumbModule() },
       `var ballast = [], i;
        for (i = 0; i < 4; i++) ballast.push(new Uint8Array(3300));
-       var m = require("thumb"), c = m.aes(counting(16)), s = require("sealer").sealer(counting(16));
+       var m = require("thumb"), c = m.aes(counting(16));
        var sealed = [], addresses = {};
-       s.nonce.set(counting(13));
        for (i = 0; i < 4; i++) {
          ballast.pop();
          var scraps = fragment(150);
          sealed.push(hex(m.ccmSeal(c, counting(13), counting(300), 4)));
          scraps = undefined;
-         s.message.set(counting(15));
          E.defrag();
-         s.seal(15);
-         sealed.push(hex(s.message));
-         addresses[E.getAddressOf(s.message, true)] = 1;
+         sealed.push(hex(m.ccmSeal(c, counting(13), counting(15), 4)));
+         for (var name in c) addresses[E.getAddressOf(c[name], true)] = 1;
        }
        return { sealed: sealed, places: Object.keys(addresses).length };`,
     );
@@ -151,22 +145,5 @@ describeWith(real("espruino-arm", "native", "aes"))("in real ARM Espruino", () =
        return [code, hex(m.ccmSeal(c, counting(13), counting(1), 4))];`,
     );
     expect(result).toEqual(["memory", hex(expected(1))]);
-  });
-
-  test("the sealer takes at most 190 variables, and no more after 500 adverts", async () => {
-    const [loaded, later] = await run(
-      { sealer: await sealerModule(), empty: "exports.name = 0" },
-      // Loading an empty module first makes the interpreter's own module cache and prototypes.
-      `var key = counting(16), s = require("empty").name + key.length, i = 0, loaded = 0, later = 0, before = 0;
-       before = process.memory().usage;
-       s = require("sealer").sealer(key);
-       s.seal(12);
-       loaded = process.memory().usage;
-       for (i = 0; i < 500; i++) s.seal(12);
-       later = process.memory().usage;
-       return [loaded - before, later - before];`,
-    );
-    expect(loaded).toBeLessThanOrEqual(190);
-    expect(later).toBe(loaded);
   });
 });

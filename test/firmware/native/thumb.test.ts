@@ -11,11 +11,10 @@ import * as portable from "../../../src/aes/index.js";
 import { anyBytes, anyKey, bytes, hex, K, P, S } from "../../support/bytes.js";
 import { ccmCases, vectorFiles, VECTORS } from "../../support/vectors.js";
 import { anyMessage, nodeSeal } from "./support.js";
-import { sealerModule, thumbModule } from "../../../bench/rigs/modules.js";
+import { thumbModule } from "../../../bench/rigs/modules.js";
 import { SLOW, testWith, tool } from "../../support/needs.js";
 
 const moduleCode = await thumbModule();
-const sealerCode = await sealerModule();
 const zeros = (length) => new Uint8Array(length);
 
 function boot(code = moduleCode, wrap = (native) => native) {
@@ -29,9 +28,8 @@ function boot(code = moduleCode, wrap = (native) => native) {
 describe("aes-ccm-thumb.js", () => {
   const { aes, ccmSeal, ccmOpen, E, realm } = boot();
 
-  test("fits its budget, and the sealer alone fits the beacon's share", () => {
+  test("fits its budget", () => {
     expect(moduleCode.length).toBeLessThanOrEqual(2400);
-    expect(sealerCode.length).toBeLessThanOrEqual(2200);
   });
 
   test("passes the conformance suite", () => {
@@ -131,42 +129,6 @@ describe("aes-ccm-thumb.js", () => {
   });
 });
 
-describe("the sealer", () => {
-  const { sealer, E } = boot(sealerCode);
-
-  test("makes the BTHome example", () => {
-    const { nonce, message, seal } = sealer(bytes(K));
-    nonce.set(bytes("5448e68f80a5d2fc4133221100"));
-    message.set(bytes(P));
-    seal(6);
-    expect(`41${hex(message.subarray(0, 6))}33221100${hex(message.subarray(6, 10))}`).toBe(S);
-  });
-
-  test("seals advert after advert through the same views, wherever its memory is moved", () => {
-    const adverts = fc.array(fc.tuple(anyBytes(13), anyBytes(0, 15)), { minLength: 4, maxLength: 5 });
-    const property = fc.property(anyKey, adverts, (key, list) => {
-      const { nonce, message, seal } = sealer(key);
-      for (const [nextNonce, data] of list) {
-        nonce.set(nextNonce);
-        message.set(data);
-        E.defrag();
-        seal(data.length);
-        expect(hex(message.subarray(0, data.length + 4))).toBe(hex(nodeSeal(key, nextNonce, data, 4)));
-        expect(hex(nonce)).toBe(hex(nextNonce));
-      }
-    });
-    fc.assert(property, { numRuns: 30 });
-  });
-
-  test.each([16, 1000, -1, -70])("refuses a length of %i", (length) => {
-    expect(() => sealer(zeros(16)).seal(length)).toThrow("length");
-  });
-
-  test("refuses a wrong key", () => {
-    expect(() => sealer(zeros(15))).toThrow("key");
-  });
-});
-
 describe("the blob", () => {
   const code = { address: 0x20000000, bytes: Buffer.concat([Buffer.from(thumbCode(), "base64"), zeros(256)]) };
   const call = (job, request) =>
@@ -185,21 +147,6 @@ describe("the blob", () => {
     });
     fc.assert(property, { numRuns: 2000 });
     expect([...results]).toEqual(expect.arrayContaining([1, -1, -2, -3, -4, -5]));
-  });
-
-  test("stays inside a sealer's job, whatever was written over it", () => {
-    const lengths = fc.tuple(fc.constant(0), fc.nat(40), fc.nat(40));
-    const property = fc.property(
-      fc.constantFrom(16, 32),
-      lengths,
-      fc.nat(17),
-      fc.nat(20),
-      (key, three, tag, length) => {
-        const job = Uint8Array.from([...zeros(64 - key), ...three, ...zeros(key), key, tag]);
-        expect(call(job, ~length).value).toBeLessThanOrEqual(31);
-      },
-    );
-    fc.assert(property, { numRuns: 500 });
   });
 
   test("needs at most 496 bytes of stack, of the 512 that Espruino keeps free", () => {
