@@ -11,10 +11,18 @@ import { inFolder } from "./folder.js";
 import { instructions } from "./native-espruino.js";
 import { report, verdict } from "./report.js";
 import { startPuck } from "./rigs/puck/index.js";
+import { pythonWithUnicorn } from "./rigs/puck/process.js";
 import type { Files } from "./rigs/puck/storage.js";
 
-const SOURCES = process.env.UPSTREAM_SOURCES ?? join(homedir(), ".cache", "sensorseal", "sources");
+const CACHE = join(homedir(), ".cache", "sensorseal");
+const SOURCES = process.env.UPSTREAM_SOURCES ?? join(CACHE, "sources");
 export const PEER_FILE = join(SOURCES, "EspruinoDocs", "modules", "BTHome.js");
+
+/** Espruino's Puck.js image, if it and its rig's needs are there. */
+export function puckElf(): string | undefined {
+  const elf = join(process.env.BOARD_IMAGES ?? join(CACHE, "images"), "espruino-puckjs.elf");
+  return existsSync(elf) && pythonWithUnicorn() ? elf : undefined;
+}
 
 /** A Puck.js's sensors, radio and timer, the same for both sides. */
 const STAND_INS = `var due,sent=0,NRF={getAddress:function(){return "54:48:e6:8f:80:a5"},setAdvertising:function(){sent++}};
@@ -36,12 +44,12 @@ export function readmeSensor(options?: Partial<BuildOptions>): Promise<Firmware>
 }
 
 /** Espruino's module, minified as its site serves it. */
-export async function peerModule(): Promise<string> {
+async function peerModule(): Promise<string> {
   return (await minify(readFileSync(PEER_FILE, "utf8"))).code!;
 }
 
 /** One advert of the same sensor, with that module in `bthome`. */
-export const PEER_ADVERT = `NRF.setAdvertising(bthome.getAdvertisement([{type:"battery",v:E.getBattery()},
+const PEER_ADVERT = `NRF.setAdvertising(bthome.getAdvertisement([{type:"battery",v:E.getBattery()},
 {type:"temperature",v:E.getTemperature()}]),{interval:1390})`;
 
 function cost(code: string, calls: number, files = {}, more = ""): Promise<number> {
@@ -86,7 +94,8 @@ export async function advertCostsOnImage(elf: string, calls: number): Promise<{ 
   };
 }
 
-export async function benchAdvert(elf?: string): Promise<void> {
+export async function benchAdvert(): Promise<void> {
+  const elf = puckElf();
   if (!engineCommand("espruino-arm") || !existsSync(PEER_FILE))
     return console.log("\nSkipped the advert: it needs ARM Espruino, and EspruinoDocs in UPSTREAM_SOURCES.");
   const rows = [

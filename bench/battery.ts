@@ -7,7 +7,7 @@ import { deriveKeys, provision, type BuildOptions } from "../host/index.js";
 import { difference, startMeter, type Use } from "../host/lab/battery/meter.js";
 import { instructionsFor } from "../host/lab/battery/work.js";
 import type { Firmware } from "../src/hal/profile.js";
-import { buildSource } from "./advert.js";
+import { buildSource, puckElf } from "./advert.js";
 import { report } from "./report.js";
 import { startPuck } from "./rigs/puck/index.js";
 
@@ -74,7 +74,8 @@ export async function compare(elf: string, name: string): Promise<{ use: Use; es
   return { use, estimated: Math.round(instructionsFor(use)), real: onImage(elf, firmware) };
 }
 
-export async function benchBattery(elf?: string): Promise<void> {
+export async function benchBattery(): Promise<void> {
+  const elf = puckElf();
   if (!elf) return console.log("\nSkipped the battery's estimates: they need the Puck.js image.");
   const rows = [];
   for (const name of Object.keys(WORKLOADS)) {

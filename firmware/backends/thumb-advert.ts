@@ -74,7 +74,7 @@ export function createBuilder<T>(
   // `write` gives nothing, so no lease is passed. `length` is only a local.
   return (objects, length?: number) =>
     outlet(
-      (length = locate!() & 3 ? 0 : run(write(stringify(objects)))) == usual
+      (length = locate!() & 3 ? 0 : run(write(stringify(objects) || ""))) == usual
         ? advert
         : /*#__NOINLINE__*/ finish(objects, length),
       advertising,

@@ -3,6 +3,7 @@ import { say } from "../system/terminal.js";
 import { buildFirmware, type BuildOptions } from "../toolchain/bundler/firmware.js";
 import { firmwareSummary } from "../toolchain/bundler/room.js";
 import { isModelFile, modelsFor } from "./attach.js";
+import { showBattery } from "./battery/show.js";
 import { demo } from "./demo.js";
 import { serveUi } from "./page/serve.js";
 import { interruption, logShower, run, type RunFlags } from "./run.js";
@@ -14,6 +15,7 @@ export interface Simulation extends BuildOptions, RunFlags {
   key?: Uint8Array;
   address?: string;
   loss: number;
+  battery?: boolean;
   demo?: boolean;
   ui?: boolean;
   port?: number;
@@ -32,6 +34,7 @@ async function simulateOnce(flags: Simulation, watching?: Watching): Promise<voi
   const attach = await modelsFor(flags.attach ?? []);
   const firmware = await buildFirmware(flags.demo ? { board: flags.board } : flags);
   watching?.alsoWatch(firmware.places_?.flatMap(([, place]) => place.replace(/:\d+$/, "") || []) ?? []);
+  if (flags.battery) return showBattery({ ...flags, firmware, attach }, flags.json);
   const session = createSession({ ...flags, firmware, attach, ...logShower() });
   if (flags.demo) return demo(session, firmware);
   say(`Simulating ${firmwareSummary(firmware)}`);

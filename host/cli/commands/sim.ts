@@ -13,6 +13,8 @@ import {
   type KeyFlags,
 } from "../options/shared.js";
 
+const NOT_WITH_BATTERY = ["count", "demo", "ui", "powerCuts", "loss", "image"];
+
 function fraction(text: string): number {
   if (!text.trim() || !(+text >= 0 && +text < 1)) throw new Error("expected a fraction from 0 to below 1, such as 0.2");
   return +text;
@@ -62,6 +64,9 @@ export function register(program: Command): void {
         "powerCuts",
       ]),
     )
+    .addOption(
+      new Option("--battery", "estimate how long a Puck.js's CR2032 lasts under this app").conflicts(NOT_WITH_BATTERY),
+    )
     .option("--port <n>", "the page's port; by default a free one", wholeNumber("--port", 0, 65535))
     .option("--keyring <file>", "a keyring whose keys --key refuses, besides ~/.sensorseal/keyring.json")
     .action(sim);
@@ -71,6 +76,7 @@ export function register(program: Command): void {
     "sim --count 20 --power-cuts 3",
     "sim --ui --transport ble-uart",
     "sim sensor.ts --count 3",
+    "sim sensor.ts --battery",
     "sim sensor.ts --attach bme280 --watch",
     "sim --transport uart --loss 0.2 --count 200 --json",
   );

@@ -6,7 +6,7 @@ import { BLE_PAYLOAD } from "../../../src/transport/nordic-uart.js";
 import { explained, isFault } from "../../results/result.js";
 import { printable } from "../../results/text.js";
 import { receiveFrom } from "../receive.js";
-import { createSession, type Session, type SessionOptions } from "../session.js";
+import { createSession, type SessionOptions } from "../session.js";
 import { millisecondsFor } from "./currents.js";
 import { meterRadio, type RadioUse } from "./radio.js";
 import { COUNT, counted, instructionsFor, KINDS, noWork, type Work } from "./work.js";
@@ -24,12 +24,13 @@ export interface Use extends RadioUse, Work {
 }
 
 export interface Meter {
-  session: Session;
   hardware: Hardware;
   /** Each function and method that the app has called. */
   callees: Set<string>;
   /** All use since the power came on. Throws if the app has failed. */
   read(): Use;
+  /** Presses the button, and pulses each watched pin. */
+  press(): void;
   /** Lets time pass, but less once the simulator has done this much more work, in about microseconds of its own. */
   run(milliseconds: number, effort?: number): void;
 }
@@ -130,5 +131,5 @@ export function startMeter(options: SessionOptions): Meter {
   }
 
   metered(session.powerOn);
-  return { session, hardware, callees, read, run };
+  return { hardware, callees, read, run, press: () => metered(session.board.pressButton!) };
 }

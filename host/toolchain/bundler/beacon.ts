@@ -1,5 +1,5 @@
 // The source of firmware/target/beacon: what this app uses of the radio, so that it pays for nothing else.
-import type { AnyNode, Identifier, ObjectExpression, Program } from "acorn";
+import type { AnyNode, Identifier, ObjectExpression } from "acorn";
 import { fullAncestor } from "acorn-walk";
 import type { BoardProfile } from "../../../src/hal/profile.js";
 import { LONGEST_INTERVAL, SHORTEST_INTERVAL } from "../../../src/transport/bthome/radio.js";
@@ -16,25 +16,34 @@ function txPowers({ name }: BoardProfile): number[] {
   return [-40, -20, -16, -12, -8, -4, 0, 3, 4, ...(NRF52840.includes(name) ? [5, 6, 7, 8] : [])];
 }
 
-/** By name: the parent of each identifier, wherever it is declared or used. */
-type Mentions = Map<string, { node: Identifier; parent: AnyNode }[]>;
-
-function mentionsIn(program: Program): Mentions {
-  const mentions: Mentions = new Map();
-  fullAncestor(program, (node, _, ancestors) => {
-    if (node.type !== "Identifier") return;
-    const list = mentions.get(node.name) ?? mentions.set(node.name, []).get(node.name)!;
-    list.push({ node, parent: ancestors.at(-2) as AnyNode });
-  });
-  return mentions;
+/** An identifier, where it is declared or used. */
+interface Mention {
+  node: Identifier;
+  parent: AnyNode;
 }
 
-/** What a variable starts as, if it is then used just once. Any other expression is itself. */
-function resolved(node: AnyNode | undefined, mentions: Mentions): AnyNode | undefined {
-  if (node?.type !== "Identifier") return node;
-  const [{ parent }, ...uses] = mentions.get(node.name)!;
-  const once = uses.length === 1 && parent.type === "VariableDeclarator";
-  return (once && parent.id.type === "Identifier" && parent.id.name === node.name && parent.init) || node;
+interface Script {
+  mentions: Mention[];
+  /** The user's "file:line", or "" in the library's code. */
+  place(node: AnyNode): string;
+}
+
+function scriptOf({ code, trail }: Graph): Script {
+  const locate = locator(trail, code);
+  const mentions: Mention[] = [];
+  fullAncestor(parseFile(code), (node, _, ancestors) => {
+    if (node.type === "Identifier") mentions.push({ node, parent: ancestors.at(-2) as AnyNode });
+  });
+  return { mentions, place: (node) => placeOf(locate(node.start)) };
+}
+
+/** What a variable of the user's starts as, if it is then used just once. Any other expression is itself. */
+function resolved(value: AnyNode | undefined, { mentions, place }: Script): AnyNode | undefined {
+  if (value?.type !== "Identifier") return value;
+  const others = mentions.filter(({ node }) => node.name === value.name && node !== value && place(node));
+  if (others.length !== 1) return value;
+  const [{ node, parent }] = others;
+  return (parent.type === "VariableDeclarator" && parent.id === node && parent.init) || value;
 }
 
 /** The members of an object that is written out in full. */
@@ -48,19 +57,17 @@ function membersOf({ properties }: ObjectExpression): Map<unknown, AnyNode> | un
 }
 
 /** The options of each call of `startBeacon`. Undefined stands for any that only the running app can know. */
-function optionsGiven(mentions: Mentions, isOwn: (node: AnyNode) => boolean): (Map<unknown, AnyNode> | undefined)[] {
+function optionsGiven(script: Script): (Map<unknown, AnyNode> | undefined)[] {
   // Rollup renames ours if the app has one of its own.
-  const ours = [...mentions].find(
-    ([name, list]) =>
-      /^startBeacon(\$\d+)?$/.test(name) &&
-      list.some(({ parent }) => parent.type === "FunctionDeclaration" && isOwn(parent)),
+  const ours = script.mentions.find(
+    ({ node, parent }) => /^startBeacon(\$\d+)?$/.test(node.name) && parent.type === "FunctionDeclaration" && !script.place(node),
   );
   if (!ours) return [undefined];
-  return ours[1]
-    .filter(({ parent }) => parent.type !== "FunctionDeclaration")
+  return script.mentions
+    .filter(({ node }) => node.name === ours.node.name && node !== ours.node)
     .map(({ node, parent }) => {
       const isCall = parent.type === "CallExpression" && parent.callee === node;
-      const options = isCall ? resolved(parent.arguments[0], mentions) : undefined;
+      const options = isCall ? resolved(parent.arguments[0], script) : undefined;
       return options?.type === "ObjectExpression" ? membersOf(options) : undefined;
     });
 }
@@ -86,16 +93,14 @@ function complaint(option: string, value: unknown, board: BoardProfile): string 
 
 /** Takes the app, shaken alone. Refuses a wrong option that is written as a constant; the board checks the others. */
 export function beaconModules(app: Graph, { board, backend }: Target): Record<string, string> {
-  const locate = locator(app.trail, app.code);
-  const place = (node: AnyNode): string => placeOf(locate(node.start));
-  const mentions = mentionsIn(parseFile(app.code));
-  const calls = optionsGiven(mentions, (node) => !place(node));
+  const script = scriptOf(app);
+  const calls = optionsGiven(script);
 
   function maySet(option: string): boolean {
     for (const node of calls.flatMap((members) => members?.get(option) ?? [])) {
-      const value = constant(resolved(node, mentions));
+      const value = constant(resolved(node, script));
       const reason = value !== undefined && complaint(option, value, board);
-      if (reason) throw new Error(`${place(node)}: ${reason}`);
+      if (reason) throw new Error(`${script.place(node)}: ${reason}`);
     }
     return calls.some((members) => !members || members.has(option));
   }
