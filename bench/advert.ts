@@ -75,7 +75,10 @@ function costOnImage(elf: string, files: Files, calls: number): number {
     puck.advance(30_000);
     const booted = puck.reports("radio").length;
     puck.advance(calls * 60_000);
-    const made = puck.reports("radio").slice(booted).filter(({ call }) => call === "data");
+    const made = puck
+      .reports("radio")
+      .slice(booted)
+      .filter(({ call }) => call === "data");
     if (new Set(made.filter(({ data }) => data.includes("16d2fc")).map(({ data }) => data)).size !== calls)
       throw new Error("the sensor did not send an advert each minute");
     return Math.round(made.reduce((sum, { sinceWaking }) => sum + sinceWaking, 0) / calls);
@@ -89,7 +92,11 @@ export async function advertCostsOnImage(elf: string, calls: number): Promise<{ 
   const firmware = await readmeSensor();
   const peer = `var bthome=require("BTHome");setInterval(function(){${PEER_ADVERT}},60000)`;
   return {
-    ours: costOnImage(elf, { ".bootcde": firmware.code, ...provision(firmware, deriveKeys(new Uint8Array(16))) }, calls),
+    ours: costOnImage(
+      elf,
+      { ".bootcde": firmware.code, ...provision(firmware, deriveKeys(new Uint8Array(16))) },
+      calls,
+    ),
     peer: costOnImage(elf, { ".bootcde": peer, BTHome: await peerModule() }, calls),
   };
 }

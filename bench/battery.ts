@@ -36,7 +36,9 @@ export const WORKLOADS: Record<string, [source: string, options?: Partial<BuildO
   "text and callbacks": [
     summing(`"1,22,333,4,55,6,77,8".split(",").map((part) => parseInt(part)).forEach((n) => { sum += n; })`),
   ],
-  "a timer at 10 Hz": [`let high = 0; setInterval(() => { high += digitalRead(D2); }, 100); ${beacon("[bthome.count(high)]")}`],
+  "a timer at 10 Hz": [
+    `let high = 0; setInterval(() => { high += digitalRead(D2); }, 100); ${beacon("[bthome.count(high)]")}`,
+  ],
 };
 
 /** Milliseconds: the boot and the first readings, and then a whole number of readings. */

@@ -50,13 +50,17 @@ function afterDwell(task: () => void, usual: number): void {
 }
 
 function dispersingRadio(report: (error: unknown) => void, spare?: number): DispersingRadio {
-  const schedule = createSchedule(SENDS_EVENTS ? advertiseInTurn : advertise, SENDS_EVENTS || SETS_INTERVAL ? afterDwell : later, (task) => {
-    try {
-      task();
-    } catch (error) {
-      report(error);
-    }
-  });
+  const schedule = createSchedule(
+    SENDS_EVENTS ? advertiseInTurn : advertise,
+    SENDS_EVENTS || SETS_INTERVAL ? afterDwell : later,
+    (task) => {
+      try {
+        task();
+      } catch (error) {
+        report(error);
+      }
+    },
+  );
   advertising.interval = SHARE_INTERVAL;
   return {
     advertise: schedule.add_,

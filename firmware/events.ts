@@ -5,15 +5,11 @@ import { advertise, advertiseEvery } from "../src/hal/espruino.js";
 import { later } from "../src/hal/timers.js";
 import type { BthomeObject } from "../src/transport/bthome/encoders.js";
 import { FLAGS } from "../src/transport/bthome/format.js";
-import { LONGEST_INTERVAL } from "../src/transport/bthome/radio.js";
+import { BURST_INTERVAL, LONGEST_INTERVAL } from "../src/transport/bthome/radio.js";
 import type { BuilderFor } from "./backends/plain-advert.js";
 import type { Send } from "./sampling.js";
 
-/**
- * In milliseconds. The radio's least interval, 100, keeps step with a scanner that listens for 30 in each 320, as
- * ESPHome does, and 4 bursts in 10 would pass unheard. This one sweeps that scanner's whole period in 1.5 seconds.
- */
-const BURST_INTERVAL = 109;
+/** In milliseconds. */
 export const BURST = 2400;
 
 /** One event on air, and seven behind it. */

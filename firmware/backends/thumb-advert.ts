@@ -1,7 +1,7 @@
 // Adverts on Cortex-M: one native call each. firmware/native/espruino/advert.c lays out the job.
 import { fail } from "../../src/base/fail.js";
 import { decodeCode, imageBuffer, imageEntry, imageLocator, placeImage } from "../../src/hal/espruino-image.js";
-import type { Part } from "../../src/hal/espruino-native.js";
+import type { FlatString, Part } from "../../src/hal/espruino-native.js";
 import { advertising } from "../../src/hal/espruino.js";
 import { checkFit, nameElement } from "../../src/transport/bthome/advert.js";
 import { joinObjects, type BthomeObject } from "../../src/transport/bthome/encoders.js";
@@ -61,7 +61,7 @@ export function createBuilder<T>(
       checkFit(bytes.length, tail.length);
       length = attempt(text) || attempt(text, nextLease()) || fail("self-test", "native code declined a good advert");
     }
-    advert = new Uint8Array(imageBuffer(image), job, length);
+    advert = new Uint8Array(imageBuffer(image as FlatString), job, length);
     usual = length;
     return advert;
   }

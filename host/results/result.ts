@@ -56,6 +56,8 @@ const FAULTS = new Map([
   ["object", "expected a list of readings made by bthome, such as [bthome.temperature(21.5)]"],
   ["empty", "send was given no reading"],
   ["seconds", "the time between readings must be above 0"],
+  ["interval", "the time between adverts must be from 100 to 10,240 milliseconds"],
+  ["tx-power", "the radio has no such transmit power"],
   ["started", "an app can start only one link"],
   ["app", "its app threw an error, or `read` gave no list of readings; sensorseal sim shows the error"],
 ]);

@@ -5,7 +5,7 @@ declare const E: {
   toFlatString(...parts: Part[]): FlatString | undefined;
   toArrayBuffer(text: FlatString): ArrayBuffer;
   getAddressOf(value: FlatString, ofData: 1): number;
-  nativeCall(offset: number, signature: string, code: FlatString): (value: number) => number;
+  nativeCall(offset: number, signature: string, code: FlatString): (value: number | void) => number;
 };
 declare function atob(text: string): string;
 
@@ -23,7 +23,7 @@ export function imageBuffer(image: FlatString): ArrayBuffer {
 }
 
 /** The Thumb function at the start of the image. */
-export function imageEntry(image: FlatString): (value: number) => number {
+export function imageEntry(image: FlatString): (value: number | void) => number {
   return E.nativeCall(1, "int(int)", image);
 }
 

@@ -21,30 +21,39 @@ const beacon = startBeacon({ interval: 2000, txPower: -4, read: () => [bthome.ba
 setWatch(() => beacon.send([bthome.button("press")]), BTN, { edge: "rising", repeat: true, debounce: 50 });`;
 
 for (const image of [PUCK, PUCK_RELEASE]) {
-  testWith(puckImage(image))(`${image} gives two presses a burst each, and then goes back to its readings`, async () => {
-    const puck = realPuck({ image, files: storageOf(await buildApp(BUTTON_APP)) });
-    puck.advance(3000);
-    for (const high of [true, false, true, false]) {
-      puck.setPin(BUTTON, high);
-      puck.advance(150);
-    }
-    puck.advance(9000);
+  testWith(puckImage(image))(
+    `${image} gives two presses a burst each, and then goes back to its readings`,
+    async () => {
+      const puck = realPuck({ image, files: storageOf(await buildApp(BUTTON_APP)) });
+      puck.advance(3000);
+      for (const high of [true, false, true, false]) {
+        puck.setPin(BUTTON, high);
+        puck.advance(150);
+      }
+      puck.advance(9000);
 
-    const adverts = puck.reports("advert").filter(({ data }) => data.includes("16d2fc"));
-    const firsts = adverts.filter(({ data }, at) => data !== adverts[at - 1]?.data);
-    const opened = firsts.map(({ data }) => openAdvert(bytes(data), { address: puck.address }));
-    expect(opened).toEqual(["0132", "3a01", "3a01", "0132"].map((objects, at) => ({ objects, counter: 100 + at })));
-    expect(firsts.map(({ interval }) => Math.round(interval))).toEqual([2000, 109, 109, 2000]);
-    expect(new Set(adverts.map(({ power, connectable }) => `${power} ${connectable}`))).toEqual(new Set(["-4 false"]));
-    expect(puck.reports("radio").filter(({ call }) => call === "refused")).toEqual([]);
-    for (const at of [1, 2]) {
-      const burst = { interval: firsts[at].interval, lasts: firsts[at + 1].time - firsts[at].time };
-      expect(scan(burst).missed).toBeLessThanOrEqual(0.005);
-    }
-  });
+      const adverts = puck.reports("advert").filter(({ data }) => data.includes("16d2fc"));
+      const firsts = adverts.filter(({ data }, at) => data !== adverts[at - 1]?.data);
+      const opened = firsts.map(({ data }) => openAdvert(bytes(data), { address: puck.address }));
+      expect(opened).toEqual(["0132", "3a01", "3a01", "0132"].map((objects, at) => ({ objects, counter: 100 + at })));
+      expect(firsts.map(({ interval }) => Math.round(interval))).toEqual([2000, 109, 109, 2000]);
+      expect(new Set(adverts.map(({ power, connectable }) => `${power} ${connectable}`))).toEqual(
+        new Set(["-4 false"]),
+      );
+      expect(puck.reports("radio").filter(({ call }) => call === "refused")).toEqual([]);
+      for (const at of [1, 2]) {
+        const burst = { interval: firsts[at].interval, lasts: firsts[at + 1].time - firsts[at].time };
+        expect(scan(burst).missed).toBeLessThanOrEqual(0.005);
+      }
+    },
+  );
 }
 
-testWith(real("espruino-arm", "native"), tool("gcc"), PEER)(
+testWith(
+  real("espruino-arm", "native"),
+  tool("gcc"),
+  PEER,
+)(
   "in Espruino for ARM, the README's sensor takes at most a quarter of the work of Espruino's BTHome module",
   async () => {
     const { ours, peer } = await advertCosts(20);

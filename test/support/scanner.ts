@@ -17,5 +17,9 @@ export function scan({ interval, lasts }, trials = 20_000) {
     if (at < lasts) heard.push(at);
   }
   heard.sort((a, b) => a - b);
-  return { missed: 1 - heard.length / trials, median: heard[heard.length >> 1], slow: heard[(heard.length * 0.95) | 0] };
+  return {
+    missed: 1 - heard.length / trials,
+    median: heard[heard.length >> 1],
+    slow: heard[(heard.length * 0.95) | 0],
+  };
 }

@@ -41,7 +41,9 @@ function checkSensible({ board, transport }: Firmware): void {
   if (board.name !== "PUCKJS")
     throw new Error(`--battery knows the currents of a Puck.js on its CR2032, and not those of ${board.title}`);
   if (transport === "uart")
-    throw new Error("--battery is for adverts and BLE; a UART that listens keeps the chip's fast clock on all the time");
+    throw new Error(
+      "--battery is for adverts and BLE; a UART that listens keeps the chip's fast clock on all the time",
+    );
 }
 
 /** What one press adds, from two boards that differ in nothing else. */

@@ -101,7 +101,10 @@ export function startMeter(options: SessionOptions): Meter {
   const readPins = meterPins(hardware, () => clock.now);
   const packets = (bytes: Uint8Array): number => Math.ceil(bytes.length / BLE_PAYLOAD);
   stream?.onData((bytes) => radio.activity(packets(bytes)));
-  const tapped = stream && { ...stream, write: (bytes: Uint8Array) => (radio.activity(packets(bytes)), stream.write(bytes)) };
+  const tapped = stream && {
+    ...stream,
+    write: (bytes: Uint8Array) => (radio.activity(packets(bytes)), stream.write(bytes)),
+  };
   receiveFrom({ ...session, stream: tapped }, options.seed, (result) => {
     if (result.status === "ok") own.accepted++;
     else if (isFault(result)) fault ??= result.reason;
@@ -117,7 +120,13 @@ export function startMeter(options: SessionOptions): Meter {
   function read(): Use {
     if (fault) throw new Error(`the app fails, so its battery life would mean nothing: ${printable(explained(fault))}`);
     const rest = millisecondsFor(instructionsFor(own));
-    const use = { ...own, ...radio.read(), ...readPins(), time: clock.now, awake: hardware.uptime.now - clock.now + rest };
+    const use = {
+      ...own,
+      ...radio.read(),
+      ...readPins(),
+      time: clock.now,
+      awake: hardware.uptime.now - clock.now + rest,
+    };
     stretches.forEach(({ work }, index) => KINDS.forEach((kind) => (use[kind] += work[kind] * entries[index])));
     return use;
   }

@@ -14,14 +14,12 @@ export interface Work {
   calls: number;
   /** Times that the CPU woke to run any. */
   wakes: number;
-  /** Calls of the built-in AES. */
-  ciphers: number;
   /** Instructions of native code, which are exact. */
   native: number;
 }
 
 /** Instructions for each, fitted to Espruino's Puck.js image. `npm run bench -- battery` shows how well. */
-const COSTS: Work = { characters: 100, steps: 600, lookups: 5000, calls: 5000, wakes: 10_000, ciphers: 25_000, native: 1 };
+const COSTS: Work = { characters: 88, steps: 560, lookups: 5200, calls: 9900, wakes: 16_000, native: 1 };
 
 export const KINDS = Object.keys(COSTS) as (keyof Work)[];
 
@@ -75,7 +73,6 @@ function calleeOf({ callee }: AnyNode & { type: "CallExpression" }): string {
 function tally(node: AnyNode, { work, callees }: Stretch): void {
   work.steps++;
   if (MAKES.test(node.type) || (node.type === "MemberExpression" && !node.computed)) work.lookups++;
-  if (node.type === "MemberExpression" && "name" in node.object && node.object.name === "AES") work.ciphers++;
   if (node.type === "CallExpression") callees.push(calleeOf(node));
 }
 

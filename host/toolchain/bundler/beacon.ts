@@ -60,7 +60,8 @@ function membersOf({ properties }: ObjectExpression): Map<unknown, AnyNode> | un
 function optionsGiven(script: Script): (Map<unknown, AnyNode> | undefined)[] {
   // Rollup renames ours if the app has one of its own.
   const ours = script.mentions.find(
-    ({ node, parent }) => /^startBeacon(\$\d+)?$/.test(node.name) && parent.type === "FunctionDeclaration" && !script.place(node),
+    ({ node, parent }) =>
+      /^startBeacon(\$\d+)?$/.test(node.name) && parent.type === "FunctionDeclaration" && !script.place(node),
   );
   if (!ours) return [undefined];
   return script.mentions
@@ -76,7 +77,7 @@ function optionsGiven(script: Script): (Map<unknown, AnyNode> | undefined)[] {
 function constant(node: AnyNode | undefined): unknown {
   if (node?.type === "Literal") return node.value;
   if (node?.type !== "UnaryExpression" || node.argument.type !== "Literal") return undefined;
-  return { "-": -node.argument.value!, "+": +node.argument.value! }[node.operator as string];
+  return { "-": -Number(node.argument.value), "+": Number(node.argument.value) }[node.operator as string];
 }
 
 /** Why the board would refuse this value. */
@@ -84,7 +85,8 @@ function complaint(option: string, value: unknown, board: BoardProfile): string 
   const given = JSON.stringify(value);
   if (option === "txPower") {
     const powers = txPowers(board);
-    if (!powers.includes(value as number)) return `txPower is ${given}, but ${board.title} has ${powers.join(", ")} dBm`;
+    if (!powers.includes(value as number))
+      return `txPower is ${given}, but ${board.title} has ${powers.join(", ")} dBm`;
   } else if (!(Number(value) >= SHORTEST_INTERVAL && Number(value) <= LONGEST_INTERVAL)) {
     return `interval is ${given}, but the time between adverts is from ${SHORTEST_INTERVAL} to ${LONGEST_INTERVAL} milliseconds`;
   }

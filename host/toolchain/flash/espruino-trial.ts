@@ -1,5 +1,6 @@
 // Espruino's part in a trial: keeping the app off the console, and reading the board's stack traces.
 import { ON_EVENTS } from "../../../src/transport/bthome/format.js";
+import { BURST_INTERVAL } from "../../../src/transport/bthome/radio.js";
 import { MANUFACTURER_DATA, SHARE_TAG, SHARE_VERSION_1 } from "../../../src/transport/dispersal/format.js";
 
 /** Calls that would take the console or its connection away, or outlast a reset. They do nothing in a trial. */
@@ -21,8 +22,10 @@ export const TRIAL_HOOKS = [
   // Other ports stay as they are, since a sensor may be on one.
   `ssTry.mute(eval(E.getConsole?E.getConsole():"Bluetooth"),${quote(PORT_CALLS)}),delete ssTry.mute`,
   // The real call would make the board unconnectable. Byte 4 is the element's type, and byte 13 a share's length.
-  `global.NRF&&(NRF.setAdvertising=function(advert){if(!advert)return;
-    if(advert[4]==22&&advert[5]==210)ssTry.onEvents=advert[7]&${ON_EVENTS},ssTry.sent(advert,1);
+  // A beacon that sends on events alone needs no timer, but for the one that ends a burst.
+  `global.NRF&&(NRF.setAdvertising=function(advert,how){if(!advert)return;
+    if(advert[4]==22&&advert[5]==210)
+      ssTry.onEvents=advert[7]&${ON_EVENTS}&&!(how&&how.interval==${BURST_INTERVAL}),ssTry.sent(advert,1);
     if(advert[4]==${MANUFACTURER_DATA}&&advert[7]==${SHARE_VERSION_1})ssTry.sent(advert,advert[13]+${SHARE_TAG + 15}>>4)})`,
   // The radio judges the power, but a weak one would end the connection that the trial runs over.
   `global.NRF&&NRF.setTxPower&&(function(real){NRF.setTxPower=function(dBm){real(dBm);if(dBm<0)real(0)}})(NRF.setTxPower)`,

@@ -54,7 +54,10 @@ describe("the native builder", () => {
   const { createBuilder, E } = boot();
 
   test("gives the reference's bytes and errors, wherever its memory is moved", () => {
-    const name = fc.option(fc.oneof(fc.string({ maxLength: 14 }), fc.constant("n".repeat(254))), { nil: undefined, freq: 2 });
+    const name = fc.option(fc.oneof(fc.string({ maxLength: 14 }), fc.constant("n".repeat(254))), {
+      nil: undefined,
+      freq: 2,
+    });
     const turns = fc.array(fc.tuple(anyObjects, fc.boolean()), { minLength: 3, maxLength: 8 });
     const first = fc.integer({ min: 1, max: 2 ** 32 - 9 });
     const seen = new Set();

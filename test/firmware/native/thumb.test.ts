@@ -8,7 +8,7 @@ import { conformance } from "../../../firmware/conformance/index.js";
 import { callThumb } from "../../../sim/native/cortex-m0.js";
 import { createNative } from "../../../sim/native/index.js";
 import * as portable from "../../../src/aes/index.js";
-import { anyBytes, anyKey, bytes, hex, K, P, S } from "../../support/bytes.js";
+import { bytes, hex, P } from "../../support/bytes.js";
 import { ccmCases, vectorFiles, VECTORS } from "../../support/vectors.js";
 import { anyMessage, nodeSeal } from "./support.js";
 import { thumbModule } from "../../../bench/rigs/modules.js";

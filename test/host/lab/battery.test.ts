@@ -1,18 +1,19 @@
 import { runInNewContext } from "node:vm";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { readmeSensor } from "../../../bench/advert.js";
 import { estimateLife } from "../../../host/lab/battery/estimate.js";
 import { COUNT, counted } from "../../../host/lab/battery/work.js";
 import { cli } from "../../support/cli.js";
 import { buildApp } from "../../support/firmware.js";
-import { describeWith, SLOW, testWith } from "../../support/needs.js";
+import { describeWith, SLOW } from "../../support/needs.js";
 import { scratch } from "../../support/scratch.js";
 
 const IMPORTS = `import { bthome, startBeacon, startLink } from "sensorseal/firmware";`;
 const READ = "read: () => [bthome.battery(50), bthome.temperature(20)]";
 const HOURLY = `seconds: 3600, ${READ}`;
 const estimate = async (body, options) => estimateLife({ firmware: await buildApp(IMPORTS + body, options), seed: 1 });
-const near = (value, share = 0.05) => expect.toSatisfy((found) => Math.abs(found / value - 1) <= share, `near ${value}`);
+const near = (value, share = 0.05) =>
+  expect.toSatisfy((found) => Math.abs(found / value - 1) <= share, `near ${value}`);
 
 test("a counted program does what it did, and each turn of a loop is counted", () => {
   const source = `function f(n){"use strict";for(var s=0,i=0;i<n;i++)if(i%2)s+=i;else for(;;)break;s++;do s--;while(s>30)
@@ -27,7 +28,9 @@ test("sim --battery prints the life, its parts and its assumptions", async () =>
   const cwd = scratch({ "app.ts": `${IMPORTS} startBeacon({ ${HOURLY} });` });
   const { code, stdout } = await cli(["sim", "app.ts", "--battery"], { cwd });
   expect(code).toBe(0);
-  expect(stdout).toMatch(/^A CR2032 should last about 2\.8 years\.\n\nsleep +3 µA.*\nradio +5\.2 µA.*\ncode .*24 messages/);
+  expect(stdout).toMatch(
+    /^A CR2032 should last about 2\.8 years\.\n\nsleep +3 µA.*\nradio +5\.2 µA.*\ncode .*24 messages/,
+  );
   expect(stdout).toMatch(/assumes that:\n- 200 mAh/);
 });
 
@@ -70,7 +73,9 @@ describeWith(SLOW)("the estimate", () => {
   });
 
   test("has a quiet link at Espruino's 32 µA, and a busy one at its 600", async () => {
-    const [quiet, busy] = await Promise.all([3600, 5].map((seconds) => estimate(`startLink({ seconds: ${seconds}, ${READ} });`)));
+    const [quiet, busy] = await Promise.all(
+      [3600, 5].map((seconds) => estimate(`startLink({ seconds: ${seconds}, ${READ} });`)),
+    );
     expect([quiet.microamps.total, busy.microamps.sleep + busy.microamps.radio]).toEqual([near(32, 0.2), near(600)]);
     expect(busy.microamps.code).toEqual(near(720 * quiet.microamps.code, 0.1));
   });

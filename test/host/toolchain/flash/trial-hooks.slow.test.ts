@@ -47,6 +47,18 @@ describeWith(realFlashing("espruino"))("in real Espruino, the trial", () => {
       firmware: { transport: "advert" },
     }));
 
+  test("fails one that clears the timer which takes its event off the air", () =>
+    expect(flash('startBeacon({}).send([bthome.button("press")]); clearTimeout();')).rejects.toThrow(/no argument/));
+
+  test("fails a beacon whose interval turns out to be too short", () =>
+    expect(flash(`startBeacon({ interval: "ab".length * 10, ${READ} });`)).rejects.toThrow(/trial: Error: interval/));
+
+  test("keeps the radio's power up, for the connection that it runs over", async () => {
+    const radio = "var powers=[],NRF={setTxPower:function(dBm){powers.push(dBm)}}";
+    const hooks = `global.ssTry={inits:[],fail:print};${TRIAL_HOOKS.map(oneLine).join(";")}`;
+    expect(await boot(`${radio};${hooks};NRF.setTxPower(4);NRF.setTxPower(-40);R(powers)`)).toEqual([[4, -40, 0]]);
+  });
+
   test("names the line of a call, and not that of a constant in its arguments", () =>
     expect(flash(`const SIZE = 0;\nstartBeacon({});\nrequire("Storage").write("log", "", 0, SIZE);`)).rejects.toThrow(
       /zero length file\n.*app\.ts:4\n/,
