@@ -144,12 +144,21 @@ describe.each(BUILDS)("$name", ({ name, cpu, flags }) => {
     expect(kernel.run(jobs).map(({ text }) => text)).toEqual(jobs.map(({ expected }) => expected));
   }
 
+  async function checkInBatches(jobs, atLeast) {
+    expect(jobs.length).toBeGreaterThanOrEqual(atLeast);
+    const size = cpu === "host" ? jobs.length : 200;
+    for (let at = 0; at < jobs.length; at += size) {
+      check(jobs.slice(at, at + size));
+      await setImmediate();
+    }
+  }
+
   built("passes the conformance suite", () => check(conformanceJobs(), 40));
 
   const withVectors = testWith(SLOW, compiler(cpu), VECTORS);
-  withVectors("passes NIST's CBC known answers", () => check(nistCbcJobs(), 2000));
+  withVectors("passes NIST's CBC known answers", () => checkInBatches(nistCbcJobs(), 2000));
   // The C rounds are slow to emulate, and meet these longer files on the host.
-  if (!flags.includes(PORTABLE)) withVectors("passes NIST's CCM cases", () => check(nistCcmJobs(), 1000));
+  if (!flags.includes(PORTABLE)) withVectors("passes NIST's CCM cases", () => checkInBatches(nistCcmJobs(), 1000));
 
   built("agrees with node:crypto on CCM, and on CTR across every carry", () => {
     const carrying = fc.nat(16).map((kept) => new Uint8Array(16).fill(0x12).fill(0xff, kept));
