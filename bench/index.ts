@@ -1,7 +1,8 @@
-// npm run bench -- [PART...] [--tiny-aes FOLDER] [--aeslib FOLDER]
+// npm run bench -- [PART...] [--tiny-aes FOLDER] [--aeslib FOLDER] [--monocypher FOLDER]
 import { parseArgs } from "node:util";
 import { benchAdvert } from "./advert.js";
 import { benchBattery } from "./battery.js";
+import { benchCurve } from "./curve.js";
 import { benchDispersal } from "./dispersal.js";
 import { benchInterpreters } from "./interpreters.js";
 import { benchLink } from "./link.js";
@@ -10,7 +11,7 @@ import { benchNative } from "./native.js";
 import { benchTables } from "./tables.js";
 
 const { values, positionals } = parseArgs({
-  options: { "tiny-aes": { type: "string" }, aeslib: { type: "string" } },
+  options: { "tiny-aes": { type: "string" }, aeslib: { type: "string" }, monocypher: { type: "string" } },
   allowPositionals: true,
 });
 
@@ -21,6 +22,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   advert: benchAdvert,
   battery: benchBattery,
   link: benchLink,
+  curve: () => benchCurve(values.monocypher),
   listen: benchListen,
   dispersal: benchDispersal,
 };

@@ -70,7 +70,7 @@ function link(cpu: Cpu, roots: string[], values: string[]): Linked {
   });
 }
 
-function cortexM0({ image, symbols, bss }: Linked): Caller {
+function cortexM0({ image, symbols, bss }: Linked, stackBytes?: number): Caller {
   const memory = [
     { address: 0x10000000, bytes: image },
     { address: 0x20000000, bytes: new Uint8Array(bss) },
@@ -80,7 +80,7 @@ function cortexM0({ image, symbols, bss }: Linked): Caller {
     const lend = (bytes: Uint8Array): number =>
       lent[lent.push({ address: 0x21000000 + 0x100000 * lent.length, bytes }) - 1].address;
     const registers = values.map((value) => (typeof value === "number" ? value : lend(value)));
-    return callThumb([...memory, ...lent], symbols[name] | 1, registers);
+    return callThumb([...memory, ...lent], symbols[name] | 1, registers, stackBytes);
   };
 }
 
@@ -126,9 +126,9 @@ function avr(chip: keyof typeof AVR_MEMORY, { image, symbols, text, data, bss }:
 }
 
 /** `call(name, ...values)` passes a number as it is, and an array by its address. */
-export function crossCompile(cpu: Cpu, roots: string[], values: string[]): Machine {
+export function crossCompile(cpu: Cpu, roots: string[], values: string[], stackBytes?: number): Machine {
   const program = link(cpu, roots, values);
-  const start = (): Caller => (cpu === "m0" ? cortexM0(program) : avr(cpu, program));
+  const start = (): Caller => (cpu === "m0" ? cortexM0(program, stackBytes) : avr(cpu, program));
   let call = start();
   return {
     flashBytes: program.text + program.data,

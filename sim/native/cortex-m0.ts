@@ -19,8 +19,7 @@ export interface CallResult {
 
 /** The interpreter refuses to go deeper once less than this is free. */
 const STACK_BYTES = 512;
-const STACK: Region = { address: 0x2f000000, bytes: new Uint8Array(STACK_BYTES) };
-const STACK_TOP = STACK.address + STACK_BYTES;
+const STACK_TOP = 0x2f001000;
 const RETURN_ADDRESS = 0x1ffffff0;
 const MAX_INSTRUCTIONS = 50_000_000;
 const PRESERVED = [4, 5, 6, 7, 8, 9, 10, 11];
@@ -71,12 +70,17 @@ function createCore(): RP2040["core"] {
 }
 
 /** Runs the function at `entry` (odd, as Thumb requires) with up to four arguments. Throws where a chip would fault. */
-export function callThumb(regions: readonly Region[], entry: number, values: readonly number[]): CallResult {
+export function callThumb(
+  regions: readonly Region[],
+  entry: number,
+  values: readonly number[],
+  room = STACK_BYTES,
+): CallResult {
   if (!(entry & 1)) fault("a jump out of Thumb state", entry);
   const core = (shared ??= createCore());
   const { registers } = core;
-  lent = [...regions, STACK];
-  STACK.bytes.fill(0xa5);
+  const stack = { address: STACK_TOP - room, bytes: new Uint8Array(room).fill(0xa5) };
+  lent = [...regions, stack];
   for (let i = 0; i < 13; i++) registers[i] = values[i] ?? 0xdead0000 + i;
   Object.assign(core, { SP: STACK_TOP, LR: RETURN_ADDRESS + 1, PC: entry - 1, cycles: 0 });
 
@@ -92,6 +96,6 @@ export function callThumb(regions: readonly Region[], entry: number, values: rea
   if (core.SP !== STACK_TOP || PRESERVED.some((i) => registers[i] !== 0xdead0000 + i)) {
     fault("the caller's registers were changed by the function", entry);
   }
-  const residue = STACK.bytes.subarray(lowest - STACK.address);
+  const residue = stack.bytes.subarray(lowest - stack.address);
   return { value: registers[0] | 0, cycles: core.cycles, instructions, stackBytes: residue.length, residue };
 }

@@ -15,6 +15,7 @@ declare const E: {
   toFlatString(...parts: Part[]): FlatString | undefined;
   toArrayBuffer(text: FlatString): ArrayBuffer;
   getAddressOf(value: FlatString, ofData: 1): number;
+  kickWatchdog(): void;
   nativeCall(offset: number, signature: string, code: FlatString): NativeFunction;
 };
 declare function atob(text: string): string;
@@ -60,4 +61,29 @@ export function thumbFunctionOfFour(text: FlatString): (...values: (number | und
 /** The same for a function further into the code. */
 export function thumbFunctionAt(text: FlatString, offset: number): ReturnType<typeof thumbFunctionOfFour> {
   return E.nativeCall(offset + 1, "int(int,int,int,int)", text) as () => number;
+}
+
+/** Native code for one piece of work, with the bytes that it works in. */
+export interface Stepper {
+  bytes_: Uint8Array;
+  /** Feeds the watchdog, which Espruino does only while idle, and then calls the code. */
+  step_(request: number): number;
+}
+
+/** Both stay in RAM while the result is held, during which no flat string may be made. `undefined` if there is no room. */
+export function stepperFor(base64: string, size: number): Stepper | undefined {
+  let text, job, address: number;
+  // Making room for the job may move the code off a word's edge, in 2v27 to 2v29. After that there is room.
+  do {
+    text = job = undefined;
+    text = E.toFlatString(atob(base64));
+    job = E.toFlatString({ data: 0, count: size });
+    if (!job || !text) return undefined;
+    address = E.getAddressOf(job, 1);
+  } while (E.getAddressOf(text, 1) & 3);
+  const run = E.nativeCall(1, "int(int,int)", text);
+  return {
+    bytes_: new Uint8Array(E.toArrayBuffer(job)),
+    step_: (request) => (E.kickWatchdog(), run(address, request)),
+  };
 }

@@ -5,7 +5,7 @@ import { need } from "./needs.js";
 
 /** The folder that holds a checkout of an upstream repository, or `undefined` if there is none. */
 export function upstream(
-  repository: "Espruino" | "EspruinoDocs" | "kaluma" | "tiny-AES-c" | "kaluma-cli" | "kaluma-cli-1.0",
+  repository: "Espruino" | "EspruinoDocs" | "kaluma" | "tiny-AES-c" | "wycheproof" | "kaluma-cli" | "kaluma-cli-1.0",
 ) {
   const folder = join(process.env.UPSTREAM_SOURCES ?? join(homedir(), ".cache", "sensorseal", "sources"), repository);
   return existsSync(folder) ? folder : undefined;

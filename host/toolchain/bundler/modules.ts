@@ -15,6 +15,7 @@ export const MODULE_BUDGETS: Record<string, number> = {
   "aes-cbc-cts": 2350,
   "aes-gcm": 2600,
   "aes-cmac": 1350,
+  "curve25519-thumb": 7800,
   blake2s: 2100,
   dispersal: 1300,
 };
