@@ -107,7 +107,8 @@ export function createStorage(flash: Flash): Storage {
     getFree: free,
     compact: () => compact(flash),
     eraseAll: () => erasePages(flash, 0, Infinity),
-    list: () => walk(flash).entries.flatMap(({ name }) => name || []),
+    // A listing stops at a name's first zero, but a search compares all its bytes. They differ after a torn header.
+    list: () => walk(flash).entries.flatMap(({ name }) => name.split("\0")[0] || []),
     read(name, offset = 0, length = 0): string | undefined {
       const entry = find(name);
       if (!entry) return undefined;

@@ -34,32 +34,29 @@ export function counterName(base: number): string {
   return (((base >>> 10) % NAMES) + NAMES).toString(36).slice(1) + SUFFIX;
 }
 
-/** The names of all counter files, whole or not. */
-function counterNames(store: Pick<Store, "list">): string[] {
-  return store.list().filter((name) => name.slice(4) == SUFFIX);
-}
-
 /** The furthest position in any whole counter file. */
 export function findPosition(store: Pick<Store, "list" | "read">): Position {
   let best = { next_: 0 } as Position;
-  const names = counterNames(store);
-  names.forEach((name) => {
-    const file = store.read(name);
-    const words = file && file.length > 16 ? new Int32Array(file.buffer, file.byteOffset, file.length >> 2) : [];
-    let end = words.length - 2;
+  // Espruino also lists a torn header, which it can neither read nor erase.
+  const names = store.list().filter((name) => name.slice(4) == SUFFIX && store.read(name));
+  names.forEach((name, at) => {
+    const file = store.read(name)!;
+    const words = file.length > 16 ? new Int32Array(file.buffer, file.byteOffset, file.length >> 2) : [];
+    const tail = words.length - 2;
+    let end = tail;
     const base = words[1];
     if (
       words[0] == COUNTER_MAGIC &&
-      words[end + 1] == COUNTER_MAGIC &&
-      words[end] == ~base &&
+      words[tail + 1] == COUNTER_MAGIC &&
+      words[tail] == ~base &&
       name == counterName(base)
     ) {
       // A torn slot is not blank, so it counts as spent.
       while (end > 2 && words[end - 1] == -1) end--;
       const next = (base >>> 0) + (end - 2) * LEASE;
       // A second copy would grow stale behind the first, so it leaves no slot that may be used.
-      if (names.filter((other) => other == name)[1]) end = words.length - 2;
-      if (next > best.next_) best = { next_: next, name_: name, names_: names, offset_: end * 4, size_: file!.length };
+      if (names.indexOf(name, at + 1) > 0) end = tail;
+      if (next > best.next_) best = { next_: next, name_: name, names_: names, offset_: end * 4, size_: file.length };
     }
   });
   return best;
@@ -81,8 +78,11 @@ function takeLease(store: Store, atLeast: number): number {
   function rollOver(): void {
     const old = findPosition(store);
     // One lease is skipped, so that the new file outranks the old from the moment it is whole.
-    const base = old.next_ + LEASE;
-    const name = counterName(base);
+    let base = old.next_;
+    let name: string;
+    // A torn header keeps its name for good, and would pass for a second copy.
+    do name = counterName((base += LEASE));
+    while (store.list().includes(name) && !store.read(name));
     if (old.offset_ * 2 >= old.size_ && base <= LAST_COUNTER) {
       store.write(name, wordBytes([COUNTER_MAGIC, base]), 0, old.size_);
       store.write(name, wordBytes([~base, COUNTER_MAGIC]), old.size_ - 8);
@@ -107,7 +107,7 @@ function takeLease(store: Store, atLeast: number): number {
   position.names_.forEach((other) => other == name || store.erase(other));
   store.write(name, wordBytes([0]), position.offset_);
   position = findPosition(store);
-  checkFlash(position.next_ == start + LEASE && position.names_.length == 1);
+  checkFlash(position.next_ == start + LEASE && !position.names_[1]);
   return start;
 }
 
