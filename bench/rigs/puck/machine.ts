@@ -40,8 +40,8 @@ export interface Machine extends Time {
   command(name: string, ...words: unknown[]): unknown;
 }
 
-/** The most milliseconds between looks at a condition, and the default limit. */
-const [STRIDE, LIMIT] = [20, 120_000];
+/** Milliseconds: the longest step of the clock, the most between looks at a condition, and the default limit. */
+const [STEP, STRIDE, LIMIT] = [50, 250, 120_000];
 /** A microsecond, so that rounding never leaves the board just short of a time. */
 const MARGIN = 0.001;
 
@@ -97,7 +97,7 @@ export function createMachine(rig: RigProcess, answerI2c: (transfer: I2cTransfer
     clock: {
       after,
       advance,
-      step: () => (stride(Infinity), true),
+      step: () => (step(latest.time + STEP), true),
       get now(): number {
         return timers.now;
       },

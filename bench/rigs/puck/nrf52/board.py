@@ -12,8 +12,8 @@ from .timeline import MILLISECOND, Timeline, instructions_in
 from .world import World
 
 BOOTLOADER = 0x78000
-LATENCIES = {"notified": 0, "written": 0, "disconnected": 0, "halt": 0, "serial": MILLISECOND}
-"""A run ends this soon after a report that the host may want to answer. A USB adapter is polled each millisecond."""
+LATENCIES = {"notified": 0, "written": 0, "disconnected": 0, "halt": 0, "serial": 4 * MILLISECOND}
+"""A run ends this soon after a report that the host may want to answer. A USB adapter holds bytes a while."""
 
 
 class Board:

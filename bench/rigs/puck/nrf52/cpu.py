@@ -24,8 +24,7 @@ EXCEPTION_FRAME = 104
 """Bytes that the core stacks for an interrupt, with the floating-point registers."""
 INTERRUPT_STATE = 0xE000ED04
 """Espruino reads this while it waits for room to transmit. Only an interrupt changes it."""
-SLICE, LONGEST_WAITING_LOOP = 16384, 12
-"""Instructions between looks for a loop that only waits, and the most blocks in one."""
+LONGEST_WAITING_LOOP = 16
 
 
 class Fault(Exception):
@@ -57,7 +56,9 @@ class Cpu:
         self.pc = 0
         self._read_register, self._write_register = read_register, write_register
         self._supervisor_call = supervisor_call
-        self._end = self._contacts = 0
+        self._end = 0
+        self._contacts = 0
+        """Register accesses and supervisor calls so far."""
         self._interrupted: list[tuple[int, object]] = []
         self._engine = engine = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
         engine.ctl_set_cpu_model(arm.UC_CPU_ARM_CORTEX_M4)
@@ -135,9 +136,10 @@ class Cpu:
         """Runs whole blocks, until this many instructions are done, a handler returns, or `stop_within` says."""
         self._end = self._meter.instructions + instructions
         while self._may_run():
-            before = self._surroundings()
-            self._run_slice(SLICE)
-            if self._may_run() and self._surroundings() == before:
+            start = self.instructions
+            self._run_slice(instructions)
+            # Only a read of the interrupt state ends a slice with time to spare.
+            if self._may_run() and self.instructions - start <= LONGEST_WAITING_LOOP:
                 self._skip_waiting()
 
     def stop_within(self, instructions: int) -> None:
@@ -147,12 +149,8 @@ class Cpu:
     def _may_run(self) -> bool:
         return self.instructions < self._end and self.pc != HANDLER_RETURN
 
-    def _surroundings(self) -> tuple[int, bytes]:
-        """The count of register accesses and supervisor calls, and the RAM."""
-        return self._contacts, bytes(self.ram)
-
     def _state(self) -> object:
-        return self._surroundings(), [self._engine.reg_read(register) for register in CORE_REGISTERS]
+        return self._contacts, bytes(self.ram), [self._engine.reg_read(register) for register in CORE_REGISTERS]
 
     def _run_slice(self, instructions: int) -> None:
         self._meter.limit = min(self._end, self._meter.instructions + instructions)
