@@ -1,5 +1,5 @@
 import { onTestFinished } from "vitest";
-import { startPuck } from "../../bench/rigs/puck/index.js";
+import { BUTTON, startPuck } from "../../bench/rigs/puck/index.js";
 import { pythonWithUnicorn } from "../../bench/rigs/puck/process.js";
 import { provision } from "../../host/index.js";
 import { bytes } from "./bytes.js";
@@ -35,4 +35,19 @@ export function sealedAdverts(puck, since = 0) {
   return [...new Set(adverts.map(({ data }) => data))].map((data) =>
     openAdvert(bytes(data), { address: puck.address }),
   );
+}
+
+/** Powers on with the button down for this long after the bootloader, and waits out the board's test of itself. */
+export function bootHoldingButton(puck, milliseconds) {
+  puck.setPin(BUTTON, true);
+  puck.powerOn();
+  puck.advance(milliseconds);
+  puck.setPin(BUTTON, false);
+  puck.advance(12_000);
+}
+
+/** Runs the board, and host code that awaits, until the check holds. */
+export function eventually(puck, check) {
+  const look = (done) => (check() ? done() : puck.clock.after(100, () => look(done)));
+  return puck.settle(new Promise(look), 600_000);
 }
