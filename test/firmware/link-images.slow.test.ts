@@ -19,20 +19,23 @@ const counting = (length) => hex(Uint8Array.from({ length }, (_, i) => i));
 describeWith(puckImage(PUCK_RELEASE))("in the released Puck.js image", () => {
   const elf = imageFile(`${PUCK_RELEASE}.elf`);
 
+  let built;
+
   /** A link whose stream is the globals `feed` and `out`. `loads` counts the times that it has placed its code. */
-  async function openPuck(counter = 100) {
-    const firmware = await buildApp(
+  async function openPuck({ counter = 100, spare = 0 }) {
+    const firmware = await (built ??= buildApp(
       `import { startLink } from "sensorseal/firmware";
       const real = E.nativeCall;
       Object.assign(global, { loads: 0, out: [], got: [] });
       E.nativeCall = (offset, signature, code) => (global.loads++, real(offset, signature, code));
       global.ballast = new Uint8Array(6200);
+      global.spare = require("Storage").readJSON("spare");
       global.defragment = () => ((global.ballast = 0), E.defrag());
       const stream = { write: (wire) => global.out.push(btoa(wire)), onData: (listener) => (global.feed = listener) };
       global.link = startLink({ stream, onCommand: (command) => global.got.push(btoa(command)) });`,
       { transport: "uart", openConsole: true },
-    );
-    const files = { ".bootcde": firmware.code, ...provision(firmware, KEYS, counter) };
+    ));
+    const files = { ".bootcde": firmware.code, spare: JSON.stringify(Array(spare).fill(0)), ...provision(firmware, KEYS, counter) };
     const puck = realPuck({ image: PUCK_RELEASE, files });
     puck.advance(2000);
     const list = (name) => puck.evaluate(name).map((text) => hex(Buffer.from(text, "base64")));
@@ -47,19 +50,24 @@ describeWith(puckImage(PUCK_RELEASE))("in the released Puck.js image", () => {
   });
 
   test("a frame outlasts a defragmentation that leaves the code where it cannot run", async () => {
-    const { puck, list, give } = await openPuck();
+    // One move in four happens to keep the code in line, so variables are added until it does not.
+    let loads = 1;
+    for (let spare = 0; loads === 1 && spare < 8; spare++) {
+    const { puck, list, give } = await openPuck({ spare });
     give(down("message", 200, counting(100)));
     // From a timer, since a defragmentation also moves the text of a line that the console is running.
     puck.evaluate("feed(w.subarray(0,50)),setTimeout(defragment,500)");
     puck.advance(5000);
     puck.evaluate("feed(w.subarray(50))");
     expect([list("got"), list("out")]).toEqual([[counting(100)], [hex(wireOf("ack", 200))]]);
-    expect(puck.evaluate("loads")).toBe(2);
-  });
+loads = puck.evaluate("loads");
+}
+expect(loads).toBe(2);
+});
 
   test("pieces of every shape arrive, and counters above 2^31 hold", async () => {
     const first = 2 ** 31 + 1000;
-    const { puck, list, give } = await openPuck(first);
+    const { puck, list, give } = await openPuck({ counter: first });
     const shapes = [
       "w.forEach(function(byte){feed(new Uint8Array([byte]));feed(new Uint8Array(0))})",
       "feed(w)",

@@ -119,6 +119,14 @@ const PUCK = { backend: "builtin" };
 const simulated = async () => attachSimulated(blankBoard());
 const inReal = async (engine, more) => attachEspruino(terminalOf(await realBench(engine, more)));
 
+describe("a link on native code, in the simulator", () => {
+  const names = ["a link with a stream of its own", "a link that sends bytes"];
+  test.for(firstOrAll(names))("%s is seen to send", async (name) => {
+    const [source, content] = WORKING[name];
+    expect((await tryOn(await simulated(), await build(source, { backend: "thumb" }))).content).toBe(content);
+  });
+});
+
 describe.for([
   ["the simulator", simulated],
   [
