@@ -30,6 +30,9 @@ const READ_FRAMES = `var frames=require("Storage").list(/^frame/).sort().map(fun
 var wire=require("Storage").read(name),pieces=[];
 for(var at=0;at<wire.length;at+=${PIECE})pieces.push(wire.substr(at,${PIECE}).split("").join(""));return pieces});`;
 
+/** An app's own stream gives typed arrays. */
+const AS_BYTES = `frames.forEach(function(pieces){pieces.forEach(function(piece,at){pieces[at]=E.toUint8Array(piece)})})`;
+
 /** Files that hold `count` frames from the host. */
 function frameFiles(kind: number, length: number, count: number): Record<string, Uint8Array> {
   return Object.fromEntries(
@@ -37,19 +40,20 @@ function frameFiles(kind: number, length: number, count: number): Record<string,
   );
 }
 
-/** Instructions for each byte of a message: taken, sent, and sent again. */
-export async function armCosts(firmware: Firmware, calls: number): Promise<number[]> {
+/** Instructions for each byte of a message: taken as strings and as typed arrays, sent, and sent again. */
+async function armCosts(firmware: Firmware, calls: number): Promise<number[]> {
   const files = { ...provision(firmware, KEYS), code: firmware.code };
   // Each statement also runs once before it is counted.
   const runs = calls + 1;
   const message = `var message=new Uint8Array(${LENGTH});`;
+  const take = {
+    frames: frameFiles(MESSAGE, LENGTH, runs),
+    statement: "frames.shift().forEach(feed)",
+    check: `taken==${runs * LENGTH}&&link.stats.framesOut==${runs}`,
+  };
   const works = [
-    {
-      frames: frameFiles(MESSAGE, LENGTH, runs),
-      setup: "",
-      statement: "frames.shift().forEach(feed)",
-      check: `taken==${runs * LENGTH}&&link.stats.framesOut==${runs}`,
-    },
+    { ...take, setup: "" },
+    { ...take, setup: AS_BYTES },
     {
       frames: frameFiles(ACK, 0, runs),
       setup: `${message}var acknowledged=0;function done(){acknowledged++}`,
@@ -70,14 +74,14 @@ async function inArmEspruino(): Promise<void> {
   const native = await armCosts(await buildLinkApp("thumb", true), 3);
   report(
     `The link in ARM Espruino: instructions for each byte of ${LENGTH}, taken in pieces of ${PIECE}`,
-    ["back end", "take, open, acknowledge", "send, take the ack", "send again"],
+    ["back end", "take, open, acknowledge", "from typed arrays", "send, take the ack", "send again"],
     [
       ["thumb", ...native],
       ["builtin", ...(await armCosts(await buildLinkApp("builtin", true), 1))],
     ],
   );
-  verdict("A byte taken", native[0], TARGET);
-  verdict("A byte sent", native[1], TARGET);
+  verdict("A byte taken", Math.max(native[0], native[1]), TARGET);
+  verdict("A byte sent", native[2], TARGET);
 }
 
 async function inPuckImage(name: string): Promise<void> {
