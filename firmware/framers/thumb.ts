@@ -49,6 +49,8 @@ function firstImage(): Part {
 /** Loads the native code, and throws if it gives a wrong answer. */
 export function createFramer(): Framer<Uint8Array> {
   // Espruino searches its scopes name by name, so all that a piece needs is in this one, and first.
+
+  /** What native code made of the last piece. */
   let outcome: number;
   let fillInbox: (piece: Piece) => void;
   let addressHere: typeof addressOf;
@@ -86,7 +88,8 @@ export function createFramer(): Framer<Uint8Array> {
   }
 
   /** Acts on what was found in a piece, and takes the rest of it. A handler may cause more pieces meanwhile. */
-  function finish(piece: Piece, found: number): void {
+  function finish(piece: Piece): void {
+    let found = ~outcome;
     let left = piece.length;
     let used: number;
     let result: ReturnType<typeof work> | Refusal | void;
@@ -118,7 +121,7 @@ export function createFramer(): Framer<Uint8Array> {
   const take = (piece: Piece): void => {
     fillInbox(piece);
     if (addressHere(image, 1) & 3) load();
-    if ((outcome = run()) < 0) /*#__NOINLINE__*/ finish(piece, ~outcome);
+    if ((outcome = run()) < 0) /*#__NOINLINE__*/ finish(piece);
     else stats.bytesIn += outcome;
   };
   take.takesText_ = true;

@@ -53,13 +53,8 @@ export function flatCode(base64: string): FlatString | undefined {
   return toFlatString(atob(base64), { data: 0, count: 256 });
 }
 
-/** The Thumb function at the start of some code, which takes four integers. Those left out are 0. */
-export function thumbFunctionOfFour(text: FlatString): (...values: (number | undefined)[]) => number {
-  return E.nativeCall(1, "int(int,int,int,int)", text) as () => number;
-}
-
-/** The same for a function further into the code. */
-export function thumbFunctionAt(text: FlatString, offset: number): ReturnType<typeof thumbFunctionOfFour> {
+/** The Thumb function at an offset in some code, which takes four integers. Those left out are 0. */
+export function thumbFunctionAt(text: FlatString, offset: number): (...values: (number | undefined)[]) => number {
   return E.nativeCall(offset + 1, "int(int,int,int,int)", text) as () => number;
 }
 

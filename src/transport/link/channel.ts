@@ -90,7 +90,7 @@ export function writeWire(stream: ByteStream, stats: LinkStats, wire: Uint8Array
 }
 
 /** Hands the stream's frames to the handlers, and counts them. */
-export function readFrames(stream: ByteStream, ccm: Ccm, stats: LinkStats, handlers: Handlers): void {
+export function readFrames(ccm: Ccm, stream: ByteStream, stats: LinkStats, handlers: Handlers): void {
   function refuse(why: Refusal | void, frame?: Uint8Array): void {
     if (!why) return;
     stats[why]++;
@@ -118,7 +118,7 @@ export function readFrames(stream: ByteStream, ccm: Ccm, stats: LinkStats, handl
 
 export function createChannel(stream: ByteStream, ccm: Ccm, handlers: Handlers): Channel {
   const stats = createStats();
-  readFrames(stream, ccm, stats, handlers);
+  readFrames(ccm, stream, stats, handlers);
   return {
     stats_: stats,
     write_: (frame) => writeWire(stream, stats, stuff(frame)),

@@ -30,7 +30,7 @@ export function framerOver(ccm: Ccm): Framer<Keys> {
       sending_: ccm.aes(view(body, 4, 16)),
       receiving_: ccm.aes(view(body, 20, 16)),
     }),
-    seal_: (keys, kind, counter, payload) => sealedWire(ccm, keys, kind, counter, payload),
-    listen_: (stream, stats, handlers) => readFrames(stream, ccm, stats, handlers),
+    seal_: sealedWire.bind(0, ccm),
+    listen_: readFrames.bind(0, ccm),
   };
 }
