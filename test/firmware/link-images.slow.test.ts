@@ -35,7 +35,11 @@ describeWith(puckImage(PUCK_RELEASE))("in the released Puck.js image", () => {
       global.link = startLink({ stream, onCommand: (command) => global.got.push(btoa(command)) });`,
       { transport: "uart", openConsole: true },
     ));
-    const files = { ".bootcde": firmware.code, spare: JSON.stringify(Array(spare).fill(0)), ...provision(firmware, KEYS, counter) };
+    const files = {
+      ".bootcde": firmware.code,
+      spare: JSON.stringify(Array(spare).fill(0)),
+      ...provision(firmware, KEYS, counter),
+    };
     const puck = realPuck({ image: PUCK_RELEASE, files });
     puck.advance(2000);
     const list = (name) => puck.evaluate(name).map((text) => hex(Buffer.from(text, "base64")));
@@ -53,17 +57,17 @@ describeWith(puckImage(PUCK_RELEASE))("in the released Puck.js image", () => {
     // One move in four happens to keep the code in line, so variables are added until it does not.
     let loads = 1;
     for (let spare = 0; loads === 1 && spare < 8; spare++) {
-    const { puck, list, give } = await openPuck({ spare });
-    give(down("message", 200, counting(100)));
-    // From a timer, since a defragmentation also moves the text of a line that the console is running.
-    puck.evaluate("feed(w.subarray(0,50)),setTimeout(defragment,500)");
-    puck.advance(5000);
-    puck.evaluate("feed(w.subarray(50))");
-    expect([list("got"), list("out")]).toEqual([[counting(100)], [hex(wireOf("ack", 200))]]);
-loads = puck.evaluate("loads");
-}
-expect(loads).toBe(2);
-});
+      const { puck, list, give } = await openPuck({ spare });
+      give(down("message", 200, counting(100)));
+      // From a timer, since a defragmentation also moves the text of a line that the console is running.
+      puck.evaluate("feed(w.subarray(0,50)),setTimeout(defragment,500)");
+      puck.advance(5000);
+      puck.evaluate("feed(w.subarray(50))");
+      expect([list("got"), list("out")]).toEqual([[counting(100)], [hex(wireOf("ack", 200))]]);
+      loads = puck.evaluate("loads");
+    }
+    expect(loads).toBe(2);
+  });
 
   test("pieces of every shape arrive, and counters above 2^31 hold", async () => {
     const first = 2 ** 31 + 1000;
