@@ -22,7 +22,7 @@ declare function require(name: "flash"): { Flash: new (firstSector: number, sect
 declare function require(name: "vfs_lfs"): { VFSLittleFS: { prototype: object } };
 declare function atob(text: string): unknown;
 declare const board: { name: string };
-declare const global: Record<string, (callback: unknown, ...more: unknown[]) => unknown>;
+declare const global: Record<string, (...values: unknown[]) => unknown>;
 declare function analogRead(pin: number): number;
 
 const DRAFT = "/ss.draft";
@@ -104,15 +104,21 @@ export function chipTemperature(): number {
 export function onUncaught(listener: (error: unknown) => void): void {
   ["setTimeout", "setInterval", "setWatch"].forEach((name) => {
     const start = global[name];
-    global[name] = (callback, ...more): unknown => {
-      function guarded(...values: unknown[]): void {
-        try {
-          (callback as (...values: unknown[]) => void)(...values);
-        } catch (error) {
-          listener(error);
-        }
+    // Rest parameters would be lowered to loops, which take 170 bytes more.
+    /* eslint-disable prefer-rest-params, prefer-spread */
+    global[name] = function (): unknown {
+      const callback = arguments[0];
+      if (typeof callback == "function") {
+        arguments[0] = function (): void {
+          try {
+            callback.apply(undefined, arguments);
+          } catch (error) {
+            listener(error);
+          }
+        };
       }
-      return start(typeof callback == "function" ? guarded : callback, ...more);
+      return start.apply(undefined, arguments as unknown as unknown[]);
     };
+    /* eslint-enable prefer-rest-params, prefer-spread */
   });
 }
