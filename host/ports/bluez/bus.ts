@@ -70,8 +70,9 @@ export function openBus(onSignal: (signal: Signal) => void): Bus {
   const events = bus as unknown as EventEmitter & { _connection: EventEmitter };
   events._connection.on("end", () => end(new Error("the system bus has stopped")));
   events.on("error", end).on("message", ({ type, sender, path, member, body }: Message) => {
-    if (type !== MessageType.SIGNAL || ended.aborted) return;
-    onSignal({ sender, path, member, body: plain(body) as unknown[] });
+    if (type !== MessageType.SIGNAL) return;
+    // Outside the library's own handler, which would swallow our errors.
+    queueMicrotask(() => ended.aborted || onSignal({ sender, path, member, body: plain(body) as unknown[] }));
   });
   return { call, ended, end };
 }

@@ -53,6 +53,8 @@ async function readServices(session: Session, device: string, signal: AbortSigna
     check();
   });
   if (!isRead) throw new Error("its services could not be read");
+  // BlueZ may announce them just after it has called the services read, but sends all that before any answer.
+  await session.call("Adapter1", session.get("Device1", device)!.Adapter, "GetDiscoveryFilters");
   const own = session.all("GattCharacteristic1").filter(([path]) => path.startsWith(`${device}/`));
   return [TO_BOARD, FROM_BOARD].map((uuid) => {
     const [path] = own.find(([, { UUID }]) => UUID === uuid) ?? [];

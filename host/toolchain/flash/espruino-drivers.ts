@@ -67,13 +67,13 @@ export function lend(open: () => Promise<Uart>, signal: AbortSignal): Runner {
   async function connect(): Promise<Uart> {
     const opened = await open();
     opened.onData((bytes) => tell({ bytes: [...bytes] }));
-    void opened.closed.then(() => ((uart = undefined), tell({ isClosed: true })));
     return opened;
   }
 
   return async (run) => {
     await writing;
     const { writePiece, closed, close } = (uart ??= await connect());
+    void closed.then(() => ((uart = undefined), tell({ isClosed: true })));
     // The tool's pauses for the board's flash count from when a write is done, so it is told no sooner.
     const write = (text: string): void => {
       writing = Promise.race([writePiece(Buffer.from(text, "latin1")), closed]).then(() => tell({}), close);

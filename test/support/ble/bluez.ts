@@ -62,11 +62,12 @@ export async function mockBluez({ filters = FILTERS, adapter = "/org/bluez/hci0"
     objects.change(device, { Connected: true });
     setTimeout(() => {
       if (!objects.get(device)?.Connected) return;
+      // When gdbus flushes its signals, the device's may come first.
+      objects.change(device, { ServicesResolved: true });
       for (const [index, path] of uartOf(device).entries()) {
         const UUID = boards.get(device).write ? UART[index] : "00002a4d-0000-1000-8000-00805f9b34fb";
         if (!objects.get(path)) objects.add(path, "GattCharacteristic1", { UUID, Notifying: false });
       }
-      objects.change(device, { ServicesResolved: true });
     }, 20);
   }
 

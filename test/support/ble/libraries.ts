@@ -12,7 +12,7 @@ function Socket() {
   next = undefined;
   return socket;
 }
-// Both find this in place of the socket's package, which npm may not even have installed.
+// Both find this in place of the package that opens the kernel's socket.
 const driver = require.resolve("@stoprocent/bluetooth-hci-socket");
 require.cache[driver] = { id: driver, loaded: true, exports: { loadDriver: () => Socket } };
 
