@@ -64,12 +64,14 @@ export function bleRunner(wanted: string, seconds: number, wayIn: string): { run
       if (choice.obstacle) say(takeOverWarning(choice.obstacle));
     }
     if (lent) return lent(script);
+    // The tool scans for under 3 seconds, counted from before its driver is ready.
+    const deadline = Date.now() + seconds * 1000;
     for (let tries = 1; ; tries++) {
       const { output, state } = await runWithOwnDriver(script);
       if (output !== undefined) return output;
       if (state === "missing") return lendFrom(withoutOwnDriver(choice))(script);
       if (state && state !== "poweredOn") throw new Unavailable(troubleIn(state));
-      if (tries === TRIES) throw unreached(NOT_FOUND);
+      if (tries >= TRIES && Date.now() >= deadline) throw unreached(NOT_FOUND);
     }
   }
 
