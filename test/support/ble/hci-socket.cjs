@@ -30,7 +30,7 @@ class HciSocket extends EventEmitter {
   }
   write(packet) {
     if (HCI_FAULT === "no permission") this.emit("error", failure("EPERM", "Operation not permitted"));
-    else if (this.isDevUp()) this.socket.write(Buffer.of(packet.length, ...packet));
+    else if (this.isDevUp()) this.socket?.write(Buffer.of(packet.length, ...packet));
   }
   stop() {
     this.socket?.end();
