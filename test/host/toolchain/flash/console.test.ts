@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { expect, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { UsageError } from "../../../../host/system/errors.js";
 import { createSteps, fillSteps, identityIn, survey } from "../../../../host/toolchain/flash/attached.js";
 import { runTool } from "../../../../host/toolchain/flash/child.js";
@@ -85,11 +85,17 @@ test.for([
 });
 
 test.for([
-  ["c0:11:22:33:44:55", "", 4],
-  ["c0:11:22:33:44:55", "Connected\n", 1],
-  ["com3", "", 1],
-])("when %s is not found after %j, the Espruino CLI has been run %i times", async ([text, before, runs]) => {
+  ["c0:11:22:33:44:55", "", 1, 4, /no board with that address/],
+  ["c0:11:22:33:44:55", "", 30, 10, /no board with that address/],
+  ["c0:11:22:33:44:55", "Connected\n", 30, 1, /not found/],
+  ["com3", "", 30, 1, /not found/],
+])("when %s is not found after %j in %i s, the Espruino CLI has been run %i times", async (row) => {
+  const [text, before, timeout, runs, outcome] = row;
   vi.mocked(runTool).mockClear().mockResolvedValue(`${before}serial: Port "x" not found\n`);
-  await espruinoTerminal({ place: parsePlace(text), baud: 9600, timeout: 1 }).type([], /$/, false);
+  // Each run takes 3 seconds.
+  const now = vi.spyOn(Date, "now").mockImplementation(() => vi.mocked(runTool).mock.calls.length * 3000);
+  onTestFinished(() => now.mockRestore());
+  const typing = espruinoTerminal({ place: parsePlace(text), baud: 9600, timeout }).type([], /$/, false);
+  expect(await typing.catch((error) => error.message)).toMatch(outcome);
   expect(runTool).toHaveBeenCalledTimes(runs);
 });
