@@ -46,6 +46,8 @@ export interface Firmware {
   size: number;
   /** Whether the program takes the console away. */
   locks_?: boolean;
+  /** Whether the app uses ciphers, and neither a beacon nor a link. A signed file does not say. */
+  ciphersOnly_?: boolean;
   /** For the simulator: each module that is left to the board's Storage, with the source of its copy in `modules/`. */
   stored_?: Map<string, string | undefined>;
   /** From each offset in `code` up to the next: the user's "file:line" that it came from, or "" for the library's. */

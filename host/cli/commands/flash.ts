@@ -7,17 +7,19 @@ import { collect, keyringOption, wholeNumber, withExamples } from "../options/sh
 
 /** Time for a second reading at the default pace, in case the first is skipped. */
 const TRIAL_SECONDS = 65;
+/** An app that only uses ciphers has no reading to wait for, and leaves the way back in open. */
+const KEYLESS_SECONDS = 3;
 
 export function register(program: Command): void {
   const command = program
     .command("flash")
     .description("put firmware, a key and a counter on a board, verify them, and lock its console")
-    .argument("<name>", "the device, from keygen")
+    .argument("<name>", "the device, from keygen; leave it out for an app that only uses ciphers")
     .argument("[app]", "your app, or a file from build --sign; by default the ready firmware");
   withBuildOptions(withLineOptions(command))
     .option("--board <name>", "needed for Kaluma, AVR and --dry-run; otherwise a check on what is attached")
     .option("--new-key", "replace a key that has been used: for a second board, or one that has lost its counter")
-    .option("--overwrite", "take a board that holds another device's key")
+    .option("--overwrite", "take a board that holds another device's key, or a key that the app does not need")
     .option("--trust <file>", "take only firmware signed with this public key; may be repeated", collect)
     .option("--no-trial", "lock the board without first running the app through a reading")
     .option(
@@ -30,11 +32,17 @@ export function register(program: Command): void {
     .option("-o, --out <folder>", "where an AVR board's images go", "build")
     .addOption(keyringOption())
     .action((name: string, app: string | undefined, flags: FlashRequest & LineFlags) =>
-      flash(name, app, { ...flags, line: () => lineFrom(flags), createReceiver }),
+      flash(name, app, {
+        ...flags,
+        ...(command.getOptionValueSource("trialSeconds") === "default" && { keylessTrialSeconds: KEYLESS_SECONDS }),
+        line: () => lineFrom(flags),
+        createReceiver,
+      }),
     );
   withExamples(
     command,
     "flash kitchen --port C8:2B:96:A1:D4:10",
     "flash shed pump.ts --board KALUMA_PICO --port /dev/ttyACM0",
+    "flash ciphers.ts --port /dev/ttyACM0",
   );
 }

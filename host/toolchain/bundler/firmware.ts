@@ -56,7 +56,7 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
   const ready = ownModule(target.transport === "advert" ? "firmware/apps/beacon" : "firmware/apps/link");
   // Loaded late: the compiler takes a second to start, and receivers never need it.
   const { bundleProgram } = await import("./program.js");
-  const { code, needs, places, stored } = await bundleProgram(
+  const { code, needs, ciphersOnly, locks, places, stored } = await bundleProgram(
     options.app ? resolve(options.app) : ready,
     target,
     options,
@@ -80,7 +80,6 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
 
   const files = tableFiles(target);
   const size = Object.values(files).reduce((sum, file) => sum + file.length, code.length);
-  const locks_ = board.runtime === "espruino" && !options.openConsole;
   const firmware = checkRoom({ board, transport, backend: target.backend, code, files, needs, size });
-  return withNotes(firmware, { locks_, places_: places, stored_: stored });
+  return withNotes(firmware, { locks_: locks, ciphersOnly_: ciphersOnly, places_: places, stored_: stored });
 }

@@ -1,5 +1,5 @@
 // Follows an entry's imports, and joins what is used of them into one script.
-import { dirname, isAbsolute, join, resolve } from "node:path";
+import { dirname, isAbsolute, join, resolve, sep } from "node:path";
 import { rollup, type Plugin, type RollupBuild, type RollupCache, type RollupLog } from "rollup";
 import { isOwnModule, ownModule } from "../../system/package.js";
 import { readSource, type AppFiles } from "./app/files.js";
@@ -18,6 +18,8 @@ export interface Graph {
   userCode: string;
   /** Whether this export of one of our modules is left after tree-shaking. */
   uses(module: string, name: string): boolean;
+  /** Whether any code is left of our modules in this folder. */
+  keeps(folder: string): boolean;
   /** Speeds up another pass over much the same files. */
   cache?: RollupCache;
 }
@@ -106,6 +108,10 @@ export async function joinModules(sources: Sources): Promise<Graph> {
     ownCode: codeOf(true),
     userCode: codeOf(false),
     uses: (module, name) => !!modules[ownModule(module)]?.renderedExports.includes(name),
+    keeps: (folder) =>
+      Object.entries(modules).some(
+        ([id, { renderedLength }]) => renderedLength && id.startsWith(dirname(ownModule(`${folder}/index`)) + sep),
+      ),
     cache: build.cache,
   };
 }

@@ -2,6 +2,7 @@
 import MagicString from "magic-string";
 import type { Firmware } from "../../../src/hal/profile.js";
 import { ownModule } from "../../system/package.js";
+import { forcesConsole } from "../signing/console-lock.js";
 import { appFiles, readSource } from "./app/files.js";
 import { parseFile } from "./app/syntax.js";
 import { beaconModules } from "./beacon.js";
@@ -17,6 +18,8 @@ import { applyEdits, locator, placeOf, placesOf } from "./trail.js";
 export interface Program {
   code: string;
   needs: Firmware["needs"];
+  ciphersOnly: boolean;
+  locks: boolean;
   places: Firmware["places_"];
   stored: Firmware["stored_"];
 }
@@ -50,6 +53,12 @@ function storedCopies(app: string, names: string[]): Firmware["stored_"] {
   return new Map(copies.map(([name, file]) => [name, file && readSource(file)]));
 }
 
+/** An app that makes a link with keys of its own is more than that. */
+function usesCiphersAlone({ keeps }: Graph, { bindKey, linkKeys }: Firmware["needs"], stored: string[] = []): boolean {
+  if (bindKey || linkKeys || keeps("src/transport/link")) return false;
+  return ["src/aes", "src/blake2s"].some(keeps) || stored.some((name) => /^(aes-|blake2s)/.test(name));
+}
+
 function importing(...files: string[]): string {
   return files.map((file) => `import ${JSON.stringify(file)};`).join("");
 }
@@ -73,7 +82,9 @@ export async function bundleProgram(file: string, target: Target, options: Build
   }
   // An app that wires up a link of its own has no stream that the prologue could report on.
   const starts = { beacon: needs.bindKey, link: alone.uses("firmware/link", "startLink") };
-  const first = prologue(target, starts, options.openConsole);
+  const ciphersOnly = usesCiphersAlone(alone, needs, options.inStorage);
+  const open = options.openConsole || ciphersOnly;
+  const first = prologue(target, starts, open);
   const replace = {
     ...modules,
     ...(starts.beacon && beaconModules(alone, target)),
@@ -83,5 +94,7 @@ export async function bundleProgram(file: string, target: Target, options: Build
   };
   const graph = guarded(await joinLinked({ input: ENTRY, replace, app, cache: alone.cache }));
   const code = await finish(graph, "program", target.board.runtime === "espruino");
-  return { code, needs, places: placesOf(graph.trail), stored: storedCopies(file, options.inStorage ?? []) };
+  // An app that only uses ciphers may lock the console for itself.
+  const locks = target.board.runtime === "espruino" && (!open || (ciphersOnly && forcesConsole(code)));
+  return { code, needs, ciphersOnly, locks, places: placesOf(graph.trail), stored: storedCopies(file, options.inStorage ?? []) };
 }

@@ -21,8 +21,8 @@ export function checkRoom(firmware: Firmware): Firmware {
   return firmware;
 }
 
-export function firmwareSummary({ board, transport, backend, size }: Firmware): string {
+export function firmwareSummary({ board, transport, backend, size, ciphersOnly_ }: Firmware): string {
   const room = roomOn(board);
-  const kind = [transport, backend ? `${backend} back end` : "C kernel"].join(", ");
+  const kind = [ciphersOnly_ ? "ciphers only" : transport, backend ? `${backend} back end` : "C kernel"].join(", ");
   return `${board.title}, ${kind}: ${size} of ${room} bytes (${Math.ceil((size / room) * 100)}%)`;
 }

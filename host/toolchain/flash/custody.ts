@@ -74,8 +74,20 @@ export function scrubSteps({ scrub }: Dialect): Step[] {
   return scrub ? [{ what: "clear away what was erased", code: scrub }] : [];
 }
 
+/** A run's first change: it takes the program away, and leaves its mark. */
+export function markSteps({ dialect, bootFiles, markFile }: AttachedBoard, mark: Files, found: Files): Step[] {
+  return [
+    // The program goes first: an earlier run's mark may be all that keeps it from starting.
+    ...(bootFiles.length ? [eraseStep(dialect, bootFiles)] : []),
+    eraseStep(dialect, [markFile]),
+    // A run that lost its power may have left half a header, and a file made over that would be garbled.
+    ...(found[markFile] ? scrubSteps(dialect) : []),
+    ...storeSteps(dialect, mark),
+  ];
+}
+
 /** After these, no run will trust the board's counter. */
-function disownSteps(dialect: Dialect): Step[] {
+export function disownSteps(dialect: Dialect): Step[] {
   return [eraseStep(dialect, KEY_FILES), eraseStep(dialect, [OWNER_FILE])];
 }
 

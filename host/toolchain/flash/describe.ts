@@ -2,25 +2,32 @@
 import type { BoardProfile, Firmware } from "../../../src/hal/profile.js";
 import type { Device } from "../../keys/device.js";
 import type { Installed } from "./install.js";
+import { needsKey } from "./keyless.js";
 import type { Place } from "./place.js";
 import type { Consent } from "./plan.js";
 import type { Proof } from "./trial.js";
 
-export function warningsFor(place?: Place, board?: BoardProfile): string[] {
+export function warningsFor(place?: Place, board?: BoardProfile, secret = "The key"): string[] {
   return [
-    place?.kind === "ble" && "The key crosses Bluetooth unencrypted: a receiver in range could overhear it.",
+    place?.kind === "ble" && `${secret} crosses Bluetooth unencrypted: a receiver in range could overhear it.`,
     place?.kind === "tcp" &&
       !/^tcp:\/\/(localhost|127(\.\d+){3}):/.test(place.name) &&
-      "The key crosses the network unencrypted.",
+      `${secret} crosses the network unencrypted.`,
     board?.name.startsWith("BANGLEJS") && "On a Bangle.js, this boot code takes the place of the clock and launcher.",
   ].flatMap((warning) => (warning ? [`Warning: ${warning}`] : []));
 }
 
-function consoleState({ board, locks_ }: Firmware): string {
-  if (board.runtime === "kaluma") return "Kaluma has no lock: whoever reaches the USB port can read the key.";
-  if (!locks_) return "The console stays open: whoever reaches it can read the key.";
-  if (board.console) return `The console stays on ${board.console} alone: whoever plugs in can read the key.`;
+function consoleState(firmware: Firmware): string {
+  const { board, locks_ } = firmware;
+  const secret = needsKey(firmware) ? "the key" : "the app, and any key that you put in it";
+  if (board.runtime === "kaluma") return `Kaluma has no lock: whoever reaches the USB port can read ${secret}.`;
+  if (!locks_) return `The console stays open: whoever reaches it can read ${secret}.`;
+  if (board.console) return `The console stays on ${board.console} alone: whoever plugs in can read ${secret}.`;
   return "The firmware locks the console; docs/flashing.md says how to get back in.";
+}
+
+function numbered(stages: string[]): string {
+  return stages.map((stage, index) => `${index + 1}. ${stage}\n`).join("");
 }
 
 function keyPlan({ name, usedBy, nextSecret }: Device, avr: boolean, { newKey }: Consent): string {
@@ -43,10 +50,21 @@ export function describePlan(device: Device, firmware: Firmware, consent: Consen
         ...(trial ? ["Run the app through its first reading, with the console open. If it fails, stop."] : []),
         `Start the program. ${consoleState(firmware)}`,
       ];
-  return stages.map((stage, index) => `${index + 1}. ${stage}\n`).join("");
+  return numbered(stages);
 }
 
-export function describeProof({ content, seconds }: Proof): string {
+export function describeKeylessPlan(firmware: Firmware, consent: Consent, trial: boolean): string {
+  return numbered([
+    `Check that the board is ${firmware.board.name}.`,
+    `If it holds a key, ${consent.overwrite ? "erase that, and leave its counter" : "stop: it needs --overwrite"}.`,
+    "Write the program in place of any that the board has, and read it back. It needs no key.",
+    ...(trial ? ["Run the app. If it fails, stop."] : []),
+    `Start the program. ${consoleState(firmware)}`,
+  ]);
+}
+
+export function describeProof({ content, seconds, keyless }: Proof): string {
+  if (keyless) return `On trial, the app ran for ${seconds} s with no fault.`;
   if (content !== undefined) return `On trial, the app sent: ${content}`;
   return (
     `On trial, the app ran for ${seconds} s with no fault, and sent nothing, so no reading has been checked. ` +
@@ -54,8 +72,20 @@ export function describeProof({ content, seconds }: Proof): string {
   );
 }
 
-export function describeResult(name: string, { identity, firmware, keptCounter }: Installed): string {
-  const counter = keptCounter ? `its counter goes on from ${keptCounter}` : "its counter is fresh";
+function describeErasure({ firmware: { board }, keptCounter, erasedKey }: Installed): string {
+  const next = keptCounter ? "its counter is kept for the next flash" : "to put it back will need --new-key";
+  // See `scrub` in each dialect.
+  const lingers = board.runtime === "kaluma" || board.name.startsWith("BANGLEJS");
+  const warning = "Warning: this board cannot clear erased files from its flash, so the console may still reach that key.\n";
+  return `Erased ${erasedKey}; ${next}.\n${lingers ? warning : ""}`;
+}
+
+export function describeResult(name: string | undefined, installed: Installed): string {
+  const { identity, firmware, keptCounter, erasedKey } = installed;
   const board = identity.address ?? identity.serial;
+  if (!needsKey(firmware)) {
+    return `Flashed and verified ${board}, with no key.\n${erasedKey ? describeErasure(installed) : ""}${consoleState(firmware)}`;
+  }
+  const counter = keptCounter ? `its counter goes on from ${keptCounter}` : "its counter is fresh";
   return `Flashed and verified ${name} (${board}); ${counter}.\n${consoleState(firmware)}`;
 }

@@ -1,12 +1,13 @@
 // Finds the firmware that was asked for, and the way of flashing that suits the board.
-import type { BoardProfile, Firmware } from "../../../src/hal/profile.js";
-import { currentKeys, findDevice } from "../../keys/device.js";
+import type { Backend, BoardProfile, Firmware } from "../../../src/hal/profile.js";
+import { currentKeys, findDevice, type Device } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
 import { UsageError } from "../../system/errors.js";
 import { print, progress, say } from "../../system/terminal.js";
 import { arduinoOf } from "../avr/arduinos.js";
 import { uploadCommands } from "../avr/avrdude.js";
 import { findBoard } from "../boards.js";
+import { isFile } from "../bundler/drivers/names.js";
 import { buildFirmware, type BuildOptions } from "../bundler/firmware.js";
 import { firmwareSummary } from "../bundler/room.js";
 import { isSignedFile, readSignedFirmware } from "../signing/signed-file.js";
@@ -14,8 +15,9 @@ import { readPublicKey } from "../signing/signer-keys.js";
 import { attach, bestBackend, checkBoard, checkFirmware } from "./attach.js";
 import type { Identity } from "./attached.js";
 import { writeAvrImages } from "./avr.js";
-import { describePlan, describeProof, describeResult, warningsFor } from "./describe.js";
+import { describeKeylessPlan, describePlan, describeProof, describeResult, warningsFor } from "./describe.js";
 import { install } from "./install.js";
+import { devicesIfAny, needsKey } from "./keyless.js";
 import type { Line, Place } from "./place.js";
 import type { Consent } from "./plan.js";
 import type { ReceiverMaker } from "./trial.js";
@@ -32,6 +34,7 @@ export interface FlashRequest extends Omit<BuildOptions, "board">, Consent {
   out: string;
   trial: boolean;
   trialSeconds: number;
+  keylessTrialSeconds?: number;
 }
 
 /** The firmware in a signed file, or nothing if the app is source to be built. */
@@ -56,6 +59,10 @@ function tellNewKey(name: string): void {
   say(`${name} has a new key. Give it to Home Assistant (sensorseal keys show) and to any other receiver.`);
 }
 
+function secretOf(name: string | undefined): string | undefined {
+  return name === undefined ? "Any key in the app or on the board" : undefined;
+}
+
 async function flashAvr(name: string, firmware: Firmware, request: FlashRequest): Promise<void> {
   const images = await writeAvrImages(firmware, { ...request, name });
   say(`${firmwareSummary(firmware)}\nWrote ${images.flash}, ${images.eeprom} and ${images.provisioner}.`);
@@ -65,14 +72,14 @@ async function flashAvr(name: string, firmware: Firmware, request: FlashRequest)
 }
 
 async function flashAttached(
-  name: string,
+  name: string | undefined,
   expected: BoardProfile | undefined,
   firmwareFor: (identity: Identity) => Promise<Firmware>,
   request: FlashRequest,
 ): Promise<void> {
   const line = request.line();
   const board = attach(line, expected, true);
-  warningsFor(line.place).forEach((warning) => say(warning));
+  warningsFor(line.place, undefined, secretOf(name)).forEach((warning) => say(warning));
   try {
     const installed = await install(board, {
       ...request,
@@ -80,7 +87,7 @@ async function flashAttached(
       firmwareFor,
       trialSeconds: request.trial ? request.trialSeconds : undefined,
       onStage: progress,
-      onNewKey: () => tellNewKey(name),
+      onNewKey: () => tellNewKey(name!),
       onProof: (proof) => say(describeProof(proof)),
     });
     say(`${firmwareSummary(installed.firmware)}\n${describeResult(name, installed)}`);
@@ -89,21 +96,61 @@ async function flashAttached(
   }
 }
 
-export async function flash(name: string, app: string | undefined, request: FlashRequest): Promise<void> {
+/** A lone word is the app if it is a file, and no device. */
+function deviceAndApp(first: string, second: string | undefined, keyring: string): [string?, string?] {
+  const isApp = second === undefined && isFile(first) && !devicesIfAny(keyring).some(({ name }) => name === first);
+  return isApp ? [undefined, first] : [first, second];
+}
+
+/** Refuses firmware that does not suit the way in which it was asked for. */
+function checkKind(firmware: Firmware, name: string | undefined, app: string | undefined, request: FlashRequest): void {
+  if (needsKey(firmware)) {
+    if (name !== undefined) return;
+    throw new UsageError(`${app} needs a key, so name its device first: sensorseal flash NAME ${app}`);
+  }
+  if (request.newKey) throw new UsageError(`${app} needs no key, so --new-key does not apply`);
+  // A signed file does not say what its app uses.
+  if (firmware.ciphersOnly_ === false) {
+    throw new Error(
+      `${app} starts neither a beacon nor a link, and uses no cipher; ` +
+        'import startBeacon or startLink from "sensorseal/firmware"',
+    );
+  }
+}
+
+export async function flash(first: string, second: string | undefined, request: FlashRequest): Promise<void> {
+  const [named, app] = deviceAndApp(first, second, request.keyring);
   const signed = signedFirmware(app, request);
   const expected = signed?.board ?? (request.board === undefined ? undefined : findBoard(request.board));
   if (request.dryRun && !expected) throw new UsageError("--dry-run asks no board, so it needs --board");
   if (!request.dryRun && expected?.runtime !== "avr") request.line();
-  const device = findDevice(readKeyring(request.keyring), name);
-  currentKeys(device);
 
-  async function build(board: BoardProfile, backend = request.backend): Promise<Firmware> {
+  async function buildFor(board: BoardProfile, backend = request.backend): Promise<Firmware> {
     progress("Building...");
-    const firmware = signed ?? (await buildFirmware({ ...request, app, backend, board: board.name }));
-    if (firmware.needs.bindKey || firmware.needs.linkKeys) return firmware;
-    throw new Error(
-      `${app} starts neither a beacon nor a link; import startBeacon or startLink from "sensorseal/firmware"`,
-    );
+    return signed ?? buildFirmware({ ...request, app, backend, board: board.name });
+  }
+
+  /** The entry must be fit to flash, unless the app needs no key. Only a build tells that, so a fit one is kept. */
+  async function chooseDevice(): Promise<Device | undefined> {
+    if (named === undefined) return undefined;
+    try {
+      const entry = findDevice(readKeyring(request.keyring), named);
+      currentKeys(entry);
+      return entry;
+    } catch (error) {
+      const sample = app && (await buildFor(expected ?? findBoard("PUCKJS")).catch(() => undefined));
+      if (!sample || needsKey(sample)) throw error;
+      return undefined;
+    }
+  }
+
+  const device = await chooseDevice();
+  const name = device?.name;
+
+  async function build(board: BoardProfile, backend?: Backend): Promise<Firmware> {
+    const firmware = await buildFor(board, backend);
+    checkKind(firmware, name, app, request);
+    return firmware;
   }
 
   async function firmwareFor(identity: Identity): Promise<Firmware> {
@@ -115,9 +162,12 @@ export async function flash(name: string, app: string | undefined, request: Flas
 
   if (request.dryRun) {
     const firmware = await build(expected!);
-    warningsFor(request.port, expected).forEach((warning) => say(warning));
-    return print(`${firmwareSummary(firmware)}\n${describePlan(device, firmware, request, request.trial)}`);
+    warningsFor(request.port, expected, secretOf(name)).forEach((warning) => say(warning));
+    const plan = needsKey(firmware)
+      ? describePlan(device!, firmware, request, request.trial)
+      : describeKeylessPlan(firmware, request, request.trial);
+    return print(`${firmwareSummary(firmware)}\n${plan}`);
   }
-  if (expected?.runtime === "avr") return flashAvr(name, await build(expected), request);
+  if (expected?.runtime === "avr") return flashAvr(name!, await build(expected), request);
   return flashAttached(name, expected, firmwareFor, request);
 }

@@ -3,7 +3,6 @@ import type { Firmware } from "../../../src/hal/profile.js";
 import { currentKeys, findDevice, rotated } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
 import { TABLES_FILE } from "../bundler/firmware.js";
-import { roomOn } from "../bundler/room.js";
 import { keyFiles } from "../provision.js";
 import {
   createSteps,
@@ -11,20 +10,24 @@ import {
   fillSteps,
   WATCH_FILE,
   type AttachedBoard,
-  type Files,
   type Identity,
 } from "./attached.js";
-import { checkOwned, counterSteps, newMark, scrubSteps, storeSteps, takeCustody, vouch } from "./custody.js";
+import { checkFiles, checkRoomBeside, same } from "./checks.js";
+import { checkOwned, counterSteps, markSteps, newMark, takeCustody, vouch } from "./custody.js";
 import { withDeviceLock } from "./device-lock.js";
+import { installKeyless, needsKey } from "./keyless.js";
 import { KEY_FILES, makePlan, type Consent } from "./plan.js";
 import { checkKnown, claim, finishRotation } from "./record.js";
 import { runTrial, watchFiles, type Proof, type ReceiverMaker } from "./trial.js";
 
 export interface Installation extends Consent {
   keyring: string;
-  name: string;
+  /** The device. Firmware that needs no key needs none. */
+  name?: string;
   /** The longest that the trial waits for a first reading. Without it there is no trial. */
   trialSeconds?: number;
+  /** The same for firmware that needs no key, if that differs. */
+  keylessTrialSeconds?: number;
   createReceiver: ReceiverMaker;
   /** Gives the firmware for the board that was found, or throws. */
   firmwareFor(identity: Identity): Promise<Firmware>;
@@ -39,25 +42,8 @@ export interface Installed {
   identity: Identity;
   firmware: Firmware;
   keptCounter?: number;
-}
-
-function same(first: Uint8Array | undefined, second: Uint8Array): boolean {
-  return first !== undefined && Buffer.compare(first, second) === 0;
-}
-
-/** Gives the bytes that are left over. */
-function checkRoomBeside({ board, size }: Firmware, { otherBytes }: Identity): number {
-  const spare = roomOn(board) - size - otherBytes;
-  if (spare < 0) throw new Error(`the board's other files leave ${-spare} bytes too few; erase some of them`);
-  return spare;
-}
-
-function checkFiles(read: Files, wanted: Files, absent: string[] = []): void {
-  const wrong = [
-    ...Object.keys(wanted).filter((name) => !same(read[name], wanted[name])),
-    ...absent.filter((name) => !wanted[name] && read[name]),
-  ];
-  if (wrong.length) throw new Error(`${wrong.join(" and ")} did not read back as written; run this again`);
+  /** Words for the key that firmware which needs none has displaced. */
+  erasedKey?: string;
 }
 
 async function installLocked(board: AttachedBoard, job: Installation, checkLock: () => void): Promise<Installed> {
@@ -66,8 +52,9 @@ async function installLocked(board: AttachedBoard, job: Installation, checkLock:
   const custody = await takeCustody(board, checkLock);
   const found = custody.seen;
   const firmware = await job.firmwareFor(found);
+  if (!needsKey(firmware)) return installKeyless(board, custody, firmware, job);
   const devices = readKeyring(job.keyring);
-  const plan = makePlan(findDevice(devices, job.name), devices, found, job);
+  const plan = makePlan(findDevice(devices, job.name!), devices, found, job);
   const spare = checkRoomBeside(firmware, found);
 
   const device = rotated(plan.device);
@@ -85,12 +72,7 @@ async function installLocked(board: AttachedBoard, job: Installation, checkLock:
   // secret is still at home that does no harm.
   job.onStage("Making room...");
   const preparation = [
-    // The program goes first: an earlier run's mark may be all that keeps it from starting.
-    ...(bootFiles.length ? [eraseStep(dialect, bootFiles)] : []),
-    eraseStep(dialect, [board.markFile]),
-    // A run that lost its power may have left half a header, and a file made over that would be garbled.
-    ...(found.files[board.markFile] ? scrubSteps(dialect) : []),
-    ...storeSteps(dialect, mark),
+    ...markSteps(board, mark, found.files),
     ...counterSteps(dialect, plan, found.files),
     eraseStep(dialect, [...KEY_FILES.filter((name) => !keptKeys.includes(name)), TABLES_FILE, WATCH_FILE]),
     ...createSteps(dialect, toWrite),
@@ -123,5 +105,6 @@ async function installLocked(board: AttachedBoard, job: Installation, checkLock:
 }
 
 export function install(board: AttachedBoard, job: Installation): Promise<Installed> {
+  if (job.name === undefined) return installLocked(board, job, () => undefined);
   return withDeviceLock(job.keyring, job.name, (checkLock) => installLocked(board, job, checkLock));
 }

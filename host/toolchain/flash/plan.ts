@@ -72,13 +72,15 @@ function hasLeft(device: Device, files: Files): boolean {
   return device.usedBy !== undefined || holdsKeyOf(device, files) || counted;
 }
 
+export function nameOfKey(devices: Device[], files: Files): string {
+  const device = devices.find((candidate) => holdsKeyOf(candidate, files));
+  return device ? `the key of ${device.name}` : "a key that is not in this keyring";
+}
+
 function ownerProblem(device: Device, devices: Device[], { files, address }: Survey): string | undefined {
   const own = keysOf(device);
   const others = devices.filter(({ name }) => name !== device.name);
-  if (keysIn(files).some((key) => !own.includes(key))) {
-    const other = others.find((candidate) => holdsKeyOf(candidate, files));
-    return `the board holds ${other ? `the key of ${other.name}` : "a key that is not in this keyring"}`;
-  }
+  if (keysIn(files).some((key) => !own.includes(key))) return `the board holds ${nameOfKey(others, files)}`;
   const other = address && others.find((candidate) => candidate.address === address);
   return other ? `the keyring has the board's address for ${other.name}` : undefined;
 }

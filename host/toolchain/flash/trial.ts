@@ -18,8 +18,8 @@ export type ReceiverMaker = (options: { devices: Device[] }) => {
 export interface Trial {
   createReceiver: ReceiverMaker;
   firmware: Firmware;
-  /** With the secret and the address that the board now has. */
-  device: Device;
+  /** With the secret and the address that the board now has. Absent if the firmware needs no key. */
+  device?: Device;
   /** The longest to wait for a first reading. */
   seconds: number;
 }
@@ -27,6 +27,8 @@ export interface Trial {
 export interface Proof {
   /** The first message, as the receiver opened it, fit to print. Absent if the app sent none. */
   content?: string;
+  /** The app needs no key, so no message was due. */
+  keyless?: boolean;
   seconds: number;
 }
 
@@ -43,7 +45,7 @@ function bytesIn(base64: unknown): Buffer {
 
 function errorText({ error, stack }: Report, staged: Staged, { firmware, device }: Trial): string {
   const bytes = bytesIn(error);
-  const text = showsKey(bytes, device) ? `an error ${WITHHELD}` : bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
+  const text = device && showsKey(bytes, device) ? `an error ${WITHHELD}` : bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
   const places = staged
     .offsetsIn(bytesIn(stack).toString("latin1"))
     .flatMap((offset) => firmware.places_?.findLast(([start]) => start <= offset)?.[1] || []);
@@ -52,6 +54,7 @@ function errorText({ error, stack }: Report, staged: Staged, { firmware, device 
 }
 
 function contentOf(packets: Buffer[], { createReceiver, device }: Trial): string | undefined {
+  if (!device) return undefined;
   const receiver = createReceiver({ devices: [device] });
   const result = packets.map((packet) => receiver.receive(packet, device.address)).at(-1);
   if (!result) return undefined;
@@ -94,12 +97,12 @@ function judge(reports: Report[], staged: Staged, trial: Trial): Proof {
   const seconds = Math.round(last.milliseconds / 1000);
   const packets = reports.flatMap(({ packet }) => (packet === undefined ? [] : [bytesIn(packet)]));
   const content = contentOf(packets, trial);
-  if (content === undefined && last.waiting) {
+  if (content === undefined && last.waiting && trial.device) {
     throw new AppFailure(
       `after ${seconds} s it had sent nothing, and was still waiting for a promise; a slow sensor needs --trial-seconds`,
     );
   }
-  return { content, seconds };
+  return { content, seconds, ...(!trial.device && { keyless: true }) };
 }
 
 /** Throws, with the board's own error, unless the app works. The board is left unable to boot it. */
@@ -114,7 +117,7 @@ export async function runTrial(board: AttachedBoard, custody: Custody, trial: Tr
     const next = await stop().catch(() => "Turn it off and on to reach its console");
     throw new Error(
       `the app failed its trial: ${error.message}\n` +
-        `The board has its key and counter, and will start no program. ${next}: mend the app, and flash again`,
+        `The board ${trial.device ? "has its key and counter, and " : ""}will start no program. ${next}: mend the app, and flash again`,
       { cause: error },
     );
   }
