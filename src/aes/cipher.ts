@@ -12,6 +12,8 @@ export interface Cipher {
   encrypt_: BlockFunction;
   words_: Int32Array;
   tables_: Tables;
+  /** The words in another form, which `wipe` must clear too. */
+  copy_?: number[] | Int32Array | Uint16Array;
 }
 
 /**

@@ -16,6 +16,7 @@ export let anyWiped = false;
 export function wipe(cipher: Cipher): void {
   anyWiped = true;
   zero(cipher.words_);
+  zero(cipher.copy_ || []);
   // For modes from another bundle, which has not heard of any wipe. Decryption starts by reading the tables.
   cipher.encrypt_ = refuseWiped;
   cipher.tables_ = Object.defineProperty({}, "inverse", { get: refuseWiped }) as Tables;

@@ -21,6 +21,6 @@ export function asBytes(bytes: Uint8Array): Uint8Array {
 }
 
 /** Sets every element to zero. */
-export function zero(array: Uint8Array | Int32Array): void {
+export function zero(array: { length: number; [index: number]: number }): void {
   for (let i = array.length; i--;) array[i] = 0;
 }

@@ -51,7 +51,8 @@ function earlyVariables(program: Program): Map<AnyNode, Set<string>> {
   fullAncestor(program, (node, _, ancestors) => {
     const [{ name }, path] = [node as Identifier, ancestors as AnyNode[]];
     const owner = node.type === "Identifier" && path.findLast((scope) => scopes.get(scope)?.has(name));
-    if (!owner) return;
+    // A function's own name is no use of a variable inside it that shares the name.
+    if (!owner || ("id" in owner && owner.id === node)) return;
     const first = scopes.get(owner)!.get(name)!;
     const own = declarations.get(owner)?.filter((one) => one.name === name) ?? [];
     // A parameter or a function is there from the start.

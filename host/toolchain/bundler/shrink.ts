@@ -14,7 +14,7 @@ const DEVICE_ARGUMENTS = new Map<string, number>([
 ]);
 
 /** The same in every bundle, so that a cipher from one device module works with a mode from another. */
-const CIPHER_MEMBERS = { encrypt_: "e", words_: "w", tables_: "t", layout_: "l" };
+const CIPHER_MEMBERS = { encrypt_: "e", words_: "w", tables_: "t", layout_: "l", copy_: "c" };
 
 /** Cuts error details and BTHome names and units out of a module. */
 export function dropHostArguments(code: string): string {

@@ -23,6 +23,13 @@ describe.for([lib.aes, lib.fastAes])("after wipe, with %o", (expand) => {
     }
   });
 
+  test("no member of the cipher holds any of the key", () => {
+    const cipher = expand(zeros(32).fill(7));
+    lib.wipe(cipher);
+    const arrays = Object.values(cipher).filter((member) => typeof member === "object" && member.length);
+    expect(new Set(arrays.flatMap((array) => [...array]))).toEqual(new Set([0]));
+  });
+
   test.for([lib.createCtr, lib.createCbcEncrypt, lib.createCbcDecrypt])("%o stops in mid-block", (create) => {
     const cipher = expand(zeros(16).fill(7));
     const streams = [cipher, { ...cipher }].map((either) => create(either, zeros(16)));
