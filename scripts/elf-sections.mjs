@@ -42,7 +42,10 @@ export function sectionsOf(file) {
   function add(index) {
     if (names.has(index)) return names.get(index);
     const { name, type, size, align, bytes } = headers[index];
-    const links = linksOf(headers, index).map(({ at, target, ...link }) => [at, { to: add(target), ...link }]);
+    const links = linksOf(headers, index).map(({ at, target, ...link }) => [
+      at,
+      { ...(target !== index && { to: add(target) }), ...link },
+    ]);
     const content = type === NO_BITS ? { zeros: size } : { code: bytes.toString("base64") };
     const section = { align, ...content, links: Object.fromEntries(links) };
     const digest = createHash("sha256").update(JSON.stringify(section)).digest("hex").slice(0, 8);

@@ -3,12 +3,13 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { packageRoot } from "../../../system/package.js";
 
-/** Code or zeros. Each link is a place in it, by offset, that calls another section or holds the distance to one. */
+/** Code or zeros. Each link is a place in it, by offset, that calls another section or holds the distance to one.
+ * With no `to`, that is the section itself. */
 interface Section {
   align: number;
   code?: string;
   zeros?: number;
-  links: Record<string, { to: string; plus: number; call: boolean }>;
+  links: Record<string, { to?: string; plus: number; call: boolean }>;
 }
 
 /** An entry of firmware/native/espruino. A section's name is its symbol, a space and a digest. */
@@ -46,7 +47,7 @@ export function link(units: Unit[], isLeftOut: (symbol: string) => boolean): Lin
   const sections: Unit["sections"] = Object.assign({}, ...units.map((unit) => unit.sections));
   const reached = new Set(units.map(({ entry }) => entry));
   for (const name of reached) {
-    for (const { to } of Object.values(sections[name].links)) if (!isLeftOut(symbolOf(to))) reached.add(to);
+    for (const { to = name } of Object.values(sections[name].links)) if (!isLeftOut(symbolOf(to))) reached.add(to);
   }
 
   const offsets = new Map<string, number>();
@@ -62,7 +63,7 @@ export function link(units: Unit[], isLeftOut: (symbol: string) => boolean): Lin
   const image = Buffer.alloc(end);
   for (const [name, start] of offsets) {
     image.write(sections[name].code ?? "", start, "base64");
-    for (const [at, { to, plus, call }] of Object.entries(sections[name].links)) {
+    for (const [at, { to = name, plus, call }] of Object.entries(sections[name].links)) {
       const distance = offsets.get(to)! + plus - (start + +at);
       const word = !offsets.has(to) ? UNDEFINED_INSTRUCTIONS : call ? callInstruction(distance) : distance;
       image.writeInt32LE(word | 0, start + +at);
