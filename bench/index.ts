@@ -7,6 +7,7 @@ import { benchDispersal } from "./dispersal.js";
 import { benchInterpreters } from "./interpreters.js";
 import { benchLink } from "./link.js";
 import { benchListen } from "./listen.js";
+import { benchModes } from "./modes.js";
 import { benchNative } from "./native.js";
 import { benchTables } from "./tables.js";
 
@@ -18,6 +19,7 @@ const { values, positionals } = parseArgs({
 const PARTS: Record<string, () => Promise<void>> = {
   interpreters: benchInterpreters,
   tables: benchTables,
+  modes: benchModes,
   native: () => benchNative({ tinyAes: values["tiny-aes"], aesLib: values.aeslib }),
   advert: benchAdvert,
   battery: benchBattery,

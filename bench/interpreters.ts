@@ -126,8 +126,9 @@ export async function benchInterpreters(): Promise<void> {
     "Espruino, a block",
   ];
   report("Real interpreters; work is x86 instructions (callgrind)", heading, rows);
-  const [small, , , noble] = rows;
+  const [small, fast, , noble] = rows;
   verdict("aes-ctr.js, bytes", small[1], 1024);
   if (small[2]) verdict("aes-ctr.js's heap over noble's", small[2] / noble[2]!, 0.5);
+  if (fast[3]) verdict("Fast profile's CTR block over noble's, in JerryScript", fast[3] / noble[3]!, 1);
   if (jerry && counting) await benchBlocks(all);
 }

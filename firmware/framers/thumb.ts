@@ -17,6 +17,7 @@ import { CHALLENGE, KIND_MASK, MESSAGE } from "../../src/transport/link/format.j
 import type { BoardHandlers, Framer } from "../../src/transport/link/framer.js";
 import { join } from "../../src/transport/words.js";
 import { thumbCode } from "../backends/code/link.js";
+import { linkPlaced } from "../target/shared-code.js";
 
 /** The deframer lies just before the code, where that finds it with no address passed. */
 const INBOX_SLOTS = 64;
@@ -74,6 +75,7 @@ export function createFramer(): Framer<Uint8Array> {
     // A short string has no address, so each piece is copied. That takes no memory, and stops where the inbox does.
     const inbox = new Uint16Array(memory, 0, INBOX_SLOTS);
     fillInbox = inbox.set.bind(inbox);
+    linkPlaced(image, DEFRAMER_BYTES);
   }
 
   /** Gives the job's result, or the negative number that says why there is none. */

@@ -6,3 +6,5 @@ export function thumbCode(): string {
 export const ENTRY_AT: number = 0;
 export const CHAIN_AT: number = 0;
 export const SBOX_AT: number = 0;
+/** Whether the code starts with that of the beacon or the link. */
+export const SHARES_CODE: boolean = false;

@@ -35,12 +35,14 @@ export function findNative(): void {
   addressOf = E.getAddressOf;
 }
 
-/** What `placeCode` last placed, if it found room. */
+/** What `placeCode` last placed. */
 export let code: FlatString;
 
 /** Copies code into RAM, word-aligned and followed by 256 zeros for its S-box. */
 export function placeCode(base64: string): FlatString | undefined {
-  return (code = toFlatString(atob(base64), { data: 0, count: 256 })!);
+  const placed = toFlatString(atob(base64), { data: 0, count: 256 });
+  // Code that must be moved stays until it can be, so that each call finds it out of place.
+  return placed && (code = placed);
 }
 
 /** The Thumb function at the start of `code`. */

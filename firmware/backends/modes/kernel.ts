@@ -12,7 +12,7 @@ import {
   type FlatString,
   type Part,
 } from "../../../src/hal/espruino-native.js";
-import { CHAIN_AT, ENTRY_AT, SBOX_AT, thumbCode } from "../../target/linked.js";
+import { CHAIN_AT, ENTRY_AT, SBOX_AT, SHARES_CODE, thumbCode } from "../../target/linked.js";
 import { OWN_SBOX } from "./operations.js";
 
 /** Only `aes` of this folder gives a cipher a layout: the length of its words in bytes, and perhaps OWN_SBOX. */
@@ -38,28 +38,34 @@ function present(text: FlatString | undefined): FlatString {
   return text || fail("memory", "no free stretch of RAM is long enough for native code to work in");
 }
 
+/** Takes up the code that starts here. It may be part of a beacon's or a link's image, and so share their AES. */
+export function adopt(image: FlatString, start: number): void {
+  if (SHARES_CODE) findNative();
+  run = thumbFunctionAt(image, start + ENTRY_AT);
+  chain = new Uint8Array(toArrayBuffer(image), start + CHAIN_AT, CHAIN_BYTES);
+  setChain = chain.set.bind(chain);
+  shared = shared || {};
+  shared.sbox = new Uint8Array(toArrayBuffer(image), start + SBOX_AT, 256);
+  code = image;
+  run(); // which generates the S-box
+}
+
 /**
  * Loads the code unless it can run where it is: a defragmentation by 2v27 to 2v29 may leave it at any address.
  * Making a flat string may defragment, so this comes after the last of those.
  */
 export function load(): void {
   findNative();
-  if (code && !(addressOf(code, 1) & 3)) return;
-  code = present(flatCode(thumbCode()));
-  run = thumbFunctionAt(code, ENTRY_AT);
-  chain = new Uint8Array(toArrayBuffer(code), CHAIN_AT, CHAIN_BYTES);
-  setChain = chain.set.bind(chain);
-  shared = shared || {};
-  shared.sbox = new Uint8Array(toArrayBuffer(code), SBOX_AT, 256);
-  run(); // which generates the S-box
+  if (!code || addressOf(code, 1) & 3) adopt(present(flatCode(thumbCode())), 0);
 }
 
 /**
- * Lets go of the code and its S-box. Their RAM is free once the ciphers that use them are gone too.
+ * Lets go of the code and its S-box, unless a beacon or a link runs in them. Their RAM is free once the ciphers that
+ * use them are gone too.
  * @example dropTables();
  */
 export function dropTables(): void {
-  code = run = chain = setChain = shared = undefined!;
+  if (!SHARES_CODE) code = run = chain = setChain = shared = undefined!;
 }
 
 /** Bytes in one piece. No part may be a view that runs past its buffer, or Espruino never returns. */

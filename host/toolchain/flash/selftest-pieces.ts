@@ -68,7 +68,8 @@ async function piecesFor(vectors: Vector[], target: Target): Promise<Piece[]> {
   const library = LIBRARIES.map((path) => `export * ${from(path)}`).join("");
   const replace = { ...targetModules(target), [ownModule("firmware/target/library")]: library, [entry]: source };
   const code = await bundle({ input: entry, kind: "module", replace, espruino: target.board.runtime === "espruino" });
-  const runsOn = timed ? target.backend : "portable";
+  // On the thumb back end, every mode of AES runs in or over native code.
+  const runsOn = timed || (target.backend === "thumb" && vectors.some(({ key }) => key)) ? target.backend : "portable";
   return inBatches(vectors).map((batch) => ({ title: names.join(", "), runsOn, code, vectors: batch, timed }));
 }
 

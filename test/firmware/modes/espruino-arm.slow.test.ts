@@ -1,5 +1,6 @@
 // The native modes in real 32-bit ARM Espruino, beside the portable ones, at what only that interpreter allows.
 import { expect, test } from "vitest";
+import { libraryFor } from "../../../bench/rigs/library.js";
 import { buildModule } from "../../../host/toolchain/bundler/modules.js";
 import { resultIn, runScript, storeFiles } from "../../../sim/engines.js";
 import { bytes, hex } from "../../support/bytes.js";
@@ -8,7 +9,6 @@ import { describeWith } from "../../support/needs.js";
 import { nodeCcm, nodeMode } from "../../support/oracle.js";
 import { scratch } from "../../support/scratch.js";
 import { nistCases, VECTORS } from "../../support/vectors.js";
-import { libraryFor } from "./support.js";
 
 const counting = (length) => Uint8Array.from({ length }, (_, i) => i * 7 + length);
 const [key, iv] = [counting(32), counting(16)];

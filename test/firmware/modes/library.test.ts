@@ -1,6 +1,7 @@
 // `sensorseal/aes` as a Cortex-M board gets it, with its native code on the emulated Cortex-M0+.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { libraryFor } from "../../../bench/rigs/library.js";
 import { conformance } from "../../../firmware/conformance/index.js";
 import { buildModule } from "../../../host/toolchain/bundler/modules.js";
 import * as portable from "../../../src/aes/index.js";
@@ -10,7 +11,7 @@ import { rounds, SLOW, testWith } from "../../support/needs.js";
 import { nodeCcm, nodeMode } from "../../support/oracle.js";
 import { ccmCases, nistCases, vectorFiles, VECTORS } from "../../support/vectors.js";
 import { anyMessage } from "../native/support.js";
-import { libraryFor, load } from "./support.js";
+import { load } from "./support.js";
 
 const code = await libraryFor();
 const lib = load(code);

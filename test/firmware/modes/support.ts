@@ -1,18 +1,5 @@
 import { createContext, runInContext } from "node:vm";
-import { ownModule } from "../../../host/system/package.js";
-import { findBoard } from "../../../host/toolchain/boards.js";
-import { bundle } from "../../../host/toolchain/bundler/bundle.js";
-import { chooseTarget } from "../../../host/toolchain/bundler/choose.js";
-import { targetModules } from "../../../host/toolchain/bundler/target.js";
 import { createNative } from "../../../sim/native/index.js";
-
-/** These exports of `sensorseal/aes`, as an app for a Puck.js gets them, in the form of a module. */
-export function libraryFor(names = "*", backend = "thumb") {
-  const input = ownModule("firmware/target/entry");
-  const modules = targetModules(chooseTarget(findBoard("PUCKJS"), { backend }));
-  const source = `export ${names === "*" ? names : `{ ${names} }`} from "sensorseal/aes"`;
-  return bundle({ input, kind: "module", replace: { ...modules, [input]: source } });
-}
 
 /** Runs a module over the emulated Cortex-M0+. `calls` counts its native calls, and `flat` lists its flat strings. */
 export function load(code, room = () => true) {

@@ -26,6 +26,8 @@ export interface Linked {
 }
 
 const SBOX = "sbox";
+/** JavaScript reads or writes these, whether or not the code that is linked does. */
+const SEEN_FROM_SCRIPT = [SBOX, "chain"];
 const UNDEFINED_INSTRUCTIONS = 0xde00de00;
 
 export function readUnit(name: string): Unit {
@@ -46,6 +48,7 @@ function callInstruction(distance: number): number {
 export function link(units: Unit[], isLeftOut: (symbol: string) => boolean): Linked {
   const sections: Unit["sections"] = Object.assign({}, ...units.map((unit) => unit.sections));
   const reached = new Set(units.map(({ entry }) => entry));
+  for (const name of Object.keys(sections)) if (SEEN_FROM_SCRIPT.includes(symbolOf(name))) reached.add(name);
   for (const name of reached) {
     for (const { to = name } of Object.values(sections[name].links)) if (!isLeftOut(symbolOf(to))) reached.add(to);
   }
