@@ -6,6 +6,7 @@ import { advertising } from "../../src/hal/espruino.js";
 import { checkFit, nameElement } from "../../src/transport/bthome/advert.js";
 import { joinObjects, type BthomeObject } from "../../src/transport/bthome/encoders.js";
 import { MAX_ADVERT, UUID_HIGH, UUID_LOW } from "../../src/transport/bthome/format.js";
+import { advertPlaced } from "../target/shared-code.js";
 import { thumbCode } from "./code/advert.js";
 import type { Outlet } from "./plain-advert.js";
 
@@ -48,6 +49,7 @@ export function createBuilder<T>(
       run = imageEntry(image);
       usual = -1;
       locate = imageLocator(image);
+      advertPlaced(image, 0);
     }
     write(text);
     return run(lease);

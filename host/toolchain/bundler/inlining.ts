@@ -7,7 +7,7 @@ import { findDeclarations, isScope } from "./scopes.js";
 import { applyEdits, type Trail } from "./trail.js";
 
 /** Terser folds no function that has a directive. */
-const KEEP_WHOLE = "sensorseal whole";
+export const KEEP_WHOLE = "sensorseal whole";
 
 /** Takes ES5. Terser gives up wherever a name would clash, so each library function's variables get names of their own. */
 export function prepareInlining(code: string, trail: Trail, isOwn: (offset: number) => boolean): string {

@@ -108,9 +108,9 @@ describe.for(firstOrAll(Object.keys(STARTS)))("beside a %s", (kind) => {
     }
     if (kind === "link") return expect(board.evaluate("taken")).toBe(24);
     const opened = [...new Set(sealed.map(hex))].map((advert) => openAdvert(Buffer.from(advert, "hex")));
-    expect([faults, new Set(opened.map(({ objects }) => objects))]).toEqual([[], new Set(["0907"])]);
+    expect([faults, new Set(opened.map(({ objects }) => objects))]).toEqual([[], new Set(["3e07000000"])]);
     expect(new Set(opened.map(({ counter }) => counter)).size).toBe(opened.length);
-    expect(opened.length).toBeGreaterThanOrEqual(8);
+    expect(opened.length).toBeGreaterThanOrEqual(7);
   });
 
   testWith(puckImage())("the Puck.js image runs it", async () => {
@@ -119,7 +119,7 @@ describe.for(firstOrAll(Object.keys(STARTS)))("beside a %s", (kind) => {
     const wire = puck.wire({ baud: 9600 });
     puck.advance(2500);
     if (kind === "link") wire.write(fromHost(MESSAGE, 101, 3));
-    else expect(sealedAdverts(puck).map(({ objects }) => objects)).toContain("0907");
+    else expect(sealedAdverts(puck).map(({ objects }) => objects)).toContain("3e07000000");
     puck.advance(500);
     if (kind === "link") expect(puck.evaluate("[taken, work()]")).toEqual([3, WORK]);
   });

@@ -1,6 +1,7 @@
 // Gives a script the native code for the modes that it calls.
 import { ownModule } from "../../../system/package.js";
 import { joinModules, type Graph, type Sources } from "../graph.js";
+import { KEEP_WHOLE } from "../inlining.js";
 import { from } from "../target.js";
 import { link, readUnit } from "./link.js";
 
@@ -35,9 +36,11 @@ function linkedModules({ uses }: Graph): Record<string, string> {
     host ? [readUnit(host), modes] : [modes],
     (symbol) => symbol.startsWith(OPERATION) && !uses(OPERATIONS, symbol.slice(OPERATION.length).toUpperCase()),
   );
+  // With two callers, the minifier would give each its own copy.
+  const directive = host ? `"${KEEP_WHOLE}";` : "";
   return {
     ...(host && hostModules(host)),
-    [ownModule(LINKED)]: `export function thumbCode() { return "${bytes.toString("base64")}"; }
+    [ownModule(LINKED)]: `export function thumbCode() { ${directive} return "${bytes.toString("base64")}"; }
       export const ENTRY_AT = ${offsetOf(modes.entry)}, CHAIN_AT = ${offsetOf("chain")}, SBOX_AT = ${bytes.length};
       export const SHARES_CODE = ${!!host};`,
   };
