@@ -10,7 +10,7 @@ import {
   toFlatString,
   type FlatString,
 } from "../../../src/hal/espruino-native.js";
-import { chain, code, executeWith, flatBytes, run, setChain, type NativeCipher } from "./kernel.js";
+import { chain, executeWith, flatBytes, locateCode, run, setChain, type NativeCipher } from "./kernel.js";
 import { CBC_DECRYPT, CBC_ENCRYPT, CTR, ECB_DECRYPT, ECB_ENCRYPT, FIRST_OF_ANY_LENGTH, MOVE } from "./operations.js";
 
 type Mode = (cipher: Cipher, iv: Uint8Array, data: Uint8Array, out?: Uint8Array) => Uint8Array;
@@ -64,10 +64,9 @@ function mode(operation: number): Mode {
     iv instanceof Bytes &&
     iv[15] >= 0 != iv[16] >= 0 && // its length is 16
     data instanceof Bytes &&
-    data.byteOffset + (length = data.length) <= data.buffer.byteLength &&
+    data.byteOffset + (length = data.byteLength) <= data.buffer.byteLength &&
     (work = flatten([data])) &&
-    code &&
-    !(locate(code, 1) & 3) &&
+    !(locateCode() & 3) &&
     (setChain(iv), !run(operation + cipher.layout_!, locate(cipher.words_, 1), locate(work, 1), length))
       ? out
         ? /*#__NOINLINE__*/ moveInto(out, work, length)

@@ -25,7 +25,12 @@ const CHAIN_BYTES = 21;
 /** What `execute` gives for a wiped cipher. Other values above 0 are a sensorseal_status. */
 export const WIPED = 1;
 
-export let code: FlatString;
+function nowhere(): number {
+  return 1;
+}
+
+/** The address of the code. Until that is loaded, it is one where none could run. */
+export let locateCode: () => number = nowhere;
 export let run: ReturnType<typeof thumbFunctionAt>;
 /** Where native code finds an IV or a nonce, and leaves the next IV. */
 export let chain: Uint8Array;
@@ -46,7 +51,7 @@ export function adopt(image: FlatString, start: number): void {
   setChain = chain.set.bind(chain);
   shared = shared || {};
   shared.sbox = new Uint8Array(toArrayBuffer(image), start + SBOX_AT, 256);
-  code = image;
+  locateCode = addressOf.bind(0, image, 1);
   run(); // which generates the S-box
 }
 
@@ -56,7 +61,7 @@ export function adopt(image: FlatString, start: number): void {
  */
 export function load(): void {
   findNative();
-  if (!code || addressOf(code, 1) & 3) adopt(present(flatCode(thumbCode())), 0);
+  if (locateCode() & 3) adopt(present(flatCode(thumbCode())), 0);
 }
 
 /**
@@ -65,7 +70,9 @@ export function load(): void {
  * @example dropTables();
  */
 export function dropTables(): void {
-  if (!SHARES_CODE) code = run = chain = setChain = shared = undefined!;
+  if (SHARES_CODE) return;
+  locateCode = nowhere;
+  run = chain = setChain = shared = undefined!;
 }
 
 /** Bytes in one piece. No part may be a view that runs past its buffer, or Espruino never returns. */
@@ -82,7 +89,7 @@ export function execute(
   start?: Uint8Array,
   details?: number[],
 ): number {
-  if (!code || addressOf(code, 1) & 3) load();
+  if (locateCode() & 3) load();
   if (start) setChain(start);
   if (details) setChain(details, 16);
   return run(request, addressOf(words, 1), addressOf(bytes, 1), length);

@@ -1,7 +1,7 @@
 /* ECB, CBC, CTR and CCM for `sensorseal/aes`; firmware/backends/modes/kernel.ts is the other side.
  *
  * This is no blob as it stands. The bundler links one for each script, and leaves out each `operation_` function that
- * the script does not name. Data may lie at any address, so it is only read a byte at a time.
+ * the script does not name. A defragmentation may leave data at any address.
  */
 /* Linked with: src/ccm.c src/ctr.c src/sbox_generate.c src/wipe.c src/key_schedule_thumb.S src/encrypt_thumb.S
  * src/decrypt_thumb.S */
@@ -16,7 +16,7 @@ enum { EXPAND_KEY, ECB_ENCRYPT, ECB_DECRYPT, CBC_ENCRYPT, CBC_DECRYPT, CTR, CCM,
 enum { FIRST_KEY_AT = 32, SHORTEST_SCHEDULE = 176, LONGEST_SCHEDULE = 240 };
 
 /* In bytes of stack. */
-enum { DEEPEST_OPERATION = 384 };
+enum { DEEPEST_OPERATION = 400 };
 
 /* JavaScript writes this before a call, since a call takes only four arguments. */
 static struct {
@@ -42,19 +42,35 @@ OPERATION void operation_cbc_encrypt(const sensorseal_aes *aes, uint8_t *data, s
   }
 }
 
-/* `chained` is 0xff for CBC, and 0 for ECB. Inverting the S-box takes half a block's time, and so keeps no RAM. */
+static inline void xor_columns(sensorseal_block *into, const sensorseal_block *from) {
+  into->columns[0] ^= from->columns[0];
+  into->columns[1] ^= from->columns[1];
+  into->columns[2] ^= from->columns[2];
+  into->columns[3] ^= from->columns[3];
+}
+
+/* CBC, or else ECB. Inverting the S-box takes half a block's time, and so keeps no RAM. The last block goes first, so
+ * that the ciphertext before each one is still there. */
 OPERATION void decrypt(const sensorseal_aes *aes, uint8_t *data, size_t length, unsigned chained) {
   uint8_t inverse[256];
+  sensorseal_block last, spare;
+  if (!length) return;
   for (unsigned value = 256; value--;) inverse[aes->sbox[value]] = (uint8_t)value;
-  for (sensorseal_block block; length; length -= 16, data += 16) {
-    copy_block(block.bytes, data);
-    sensorseal_decrypt_rounds(aes->round_keys.bytes, block.bytes, aes->rounds, inverse);
-    for (unsigned i = 16; i--;) {
-      const unsigned before = chain.start.bytes[i] & chained;
-      chain.start.bytes[i] = data[i];
-      data[i] = (uint8_t)(block.bytes[i] ^ before);
+  uint8_t *block = data + length - 16;
+  copy_block(last.bytes, block);
+  for (; length; length -= 16, block -= 16) {
+    const uint8_t *const before = block == data ? chain.start.bytes : block - 16;
+    if ((uintptr_t)block % 4) {
+      copy_block(spare.bytes, block);
+      sensorseal_decrypt_rounds(aes->round_keys.bytes, spare.bytes, aes->rounds, inverse);
+      copy_block(block, spare.bytes);
+      if (chained) xor_block(block, before);
+    } else {
+      sensorseal_decrypt_rounds(aes->round_keys.bytes, block, aes->rounds, inverse);
+      if (chained) xor_columns((sensorseal_block *)block, (const sensorseal_block *)before);
     }
   }
+  copy_block(chain.start.bytes, last.bytes);
 }
 
 OPERATION void operation_ecb_decrypt(const sensorseal_aes *aes, uint8_t *data, size_t length) {
@@ -62,7 +78,7 @@ OPERATION void operation_ecb_decrypt(const sensorseal_aes *aes, uint8_t *data, s
 }
 
 OPERATION void operation_cbc_decrypt(const sensorseal_aes *aes, uint8_t *data, size_t length) {
-  decrypt(aes, data, length, 0xff);
+  decrypt(aes, data, length, 1);
 }
 
 OPERATION void operation_ctr(const sensorseal_aes *aes, uint8_t *data, size_t length) {

@@ -4,21 +4,23 @@ import * as operations from "../../../firmware/backends/modes/operations.js";
 import { link, readUnit } from "../../../host/toolchain/bundler/native/link.js";
 import { callThumb } from "../../../sim/native/cortex-m0.js";
 import { counting } from "../../src/aes/oracle.js";
+import { hex } from "../../support/bytes.js";
+import { nodeMode } from "../../support/oracle.js";
 
 const { EXPAND_KEY, ECB_ENCRYPT, ECB_DECRYPT, CBC_ENCRYPT, CBC_DECRYPT, CTR, CCM } = operations;
 const ALL = [ECB_ENCRYPT, ECB_DECRYPT, CBC_ENCRYPT, CBC_DECRYPT, CTR, CCM, CCM + 1];
-const [CODE, WORDS, DATA] = [0x20000000, 0x20010000, 0x20020001];
+const [CODE, WORDS, DATA] = [0x20000000, 0x20010000, 0x20020000];
 
 /** Gives a function that runs an operation under this key, on data that is followed by 5 bytes of associated data. */
-function keyed(key, isLeftOut = () => false) {
+function keyed(key, isLeftOut = () => false, address = DATA) {
   const { bytes, offsetOf } = link([readUnit("modes")], isLeftOut);
   const code = { address: CODE, bytes: Buffer.concat([bytes, Buffer.alloc(256)]) };
   const words = { address: WORDS, bytes: new Uint8Array(4 * key.length + 144) };
   words.bytes.set(key, 32);
   const run = (operation, data, length = data.length - 5) => {
     code.bytes.set([...counting(16), 13, 8, 5], offsetOf("chain"));
-    const values = [operation + words.bytes.length, WORDS, DATA, length];
-    return callThumb([code, words, { address: DATA, bytes: data }], CODE + 1, values);
+    const values = [operation + words.bytes.length, WORDS, address, length];
+    return callThumb([code, words, { address, bytes: data }], CODE + 1, values);
   };
   run(EXPAND_KEY, key, key.length);
   return run;
@@ -42,11 +44,26 @@ test("a call needs at most 448 bytes of stack, and leaves nothing there that dep
   expect(Math.max(...residues[0].map(({ length }) => length))).toBeLessThanOrEqual(448);
 });
 
-test("an AES-256 block of CBC takes at most 2,700 instructions forward, and 3,400 back", () => {
+test("an AES-256 block of CBC takes at most 2,700 instructions forward, and 3,150 back", () => {
   const run = keyed(counting(32));
   const perBlock = (operation) => run(operation, counting(37)).instructions - run(operation, counting(21)).instructions;
   expect(perBlock(CBC_ENCRYPT)).toBeLessThanOrEqual(2700);
-  expect(perBlock(CBC_DECRYPT)).toBeLessThanOrEqual(3400);
+  expect(perBlock(CBC_DECRYPT)).toBeLessThanOrEqual(3150);
+});
+
+test.for([0, 1, 2, 3])("data may lie %i bytes off a word boundary", (offset) => {
+  const [key, plain] = [counting(24), counting(48)];
+  const run = keyed(key, undefined, DATA + offset);
+  const modes = [
+    ["ecb", null, ECB_ENCRYPT, ECB_DECRYPT],
+    ["cbc", counting(16), CBC_ENCRYPT, CBC_DECRYPT],
+    ["ctr", counting(16), CTR, CTR],
+  ];
+  for (const [mode, iv, ...both] of modes) {
+    const data = plain.slice();
+    const stages = both.map((operation) => (run(operation, data, 48), hex(data)));
+    expect(stages).toEqual([nodeMode(mode, key, iv, plain), hex(plain)]);
+  }
 });
 
 test("part of a block is refused with the data untouched", () => {
