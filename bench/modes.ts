@@ -58,7 +58,10 @@ async function inPuckImage(native: Record<string, Choice>): Promise<void> {
   if (!existsSync(elf)) return console.log("\nespruino-puckjs-release.elf was not found; skipped.");
   await benchCbc("the Puck.js image", (...values) => puckCosts(elf, ...values), {
     ...native,
-    "fastAes, portable back end": { code: await libraryFor("fastAes,cbcEncrypt,cbcDecrypt", "portable"), expand: "fastAes" },
+    "fastAes, portable back end": {
+      code: await libraryFor("fastAes,cbcEncrypt,cbcDecrypt", "portable"),
+      expand: "fastAes",
+    },
     "aes-cbc.js": { code: await buildModule("aes-cbc") },
   });
   await benchOtherModes(elf);

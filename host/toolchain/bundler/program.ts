@@ -96,5 +96,12 @@ export async function bundleProgram(file: string, target: Target, options: Build
   const code = await finish(graph, "program", target.board.runtime === "espruino");
   // An app that only uses ciphers may lock the console for itself.
   const locks = target.board.runtime === "espruino" && (!open || (ciphersOnly && forcesConsole(code)));
-  return { code, needs, ciphersOnly, locks, places: placesOf(graph.trail), stored: storedCopies(file, options.inStorage ?? []) };
+  return {
+    code,
+    needs,
+    ciphersOnly,
+    locks,
+    places: placesOf(graph.trail),
+    stored: storedCopies(file, options.inStorage ?? []),
+  };
 }

@@ -44,7 +44,10 @@ export function runtimeProblem(identity: Identity, backend?: Backend): string | 
 }
 
 /** The same for a program, once it is known what that does. */
-export function firmwareProblem(identity: Identity, { backend, transport, needs, locks_ }: Firmware): string | undefined {
+export function firmwareProblem(
+  identity: Identity,
+  { backend, transport, needs, locks_ }: Firmware,
+): string | undefined {
   return (
     runtimeProblem(identity, backend) ??
     lacking(identity, needs.bindKey || needs.linkKeys ? CALLS[transport] : [], `the ${transport} transport`) ??

@@ -76,7 +76,8 @@ function describeErasure({ firmware: { board }, keptCounter, erasedKey }: Instal
   const next = keptCounter ? "its counter is kept for the next flash" : "to put it back will need --new-key";
   // See `scrub` in each dialect.
   const lingers = board.runtime === "kaluma" || board.name.startsWith("BANGLEJS");
-  const warning = "Warning: this board cannot clear erased files from its flash, so the console may still reach that key.\n";
+  const warning =
+    "Warning: this board cannot clear erased files from its flash, so the console may still reach that key.\n";
   return `Erased ${erasedKey}; ${next}.\n${lingers ? warning : ""}`;
 }
 

@@ -4,14 +4,7 @@ import { currentKeys, findDevice, rotated } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
 import { TABLES_FILE } from "../bundler/firmware.js";
 import { keyFiles } from "../provision.js";
-import {
-  createSteps,
-  eraseStep,
-  fillSteps,
-  WATCH_FILE,
-  type AttachedBoard,
-  type Identity,
-} from "./attached.js";
+import { createSteps, eraseStep, fillSteps, WATCH_FILE, type AttachedBoard, type Identity } from "./attached.js";
 import { checkFiles, checkRoomBeside, same } from "./checks.js";
 import { checkOwned, counterSteps, markSteps, newMark, takeCustody, vouch } from "./custody.js";
 import { withDeviceLock } from "./device-lock.js";

@@ -45,7 +45,8 @@ function bytesIn(base64: unknown): Buffer {
 
 function errorText({ error, stack }: Report, staged: Staged, { firmware, device }: Trial): string {
   const bytes = bytesIn(error);
-  const text = device && showsKey(bytes, device) ? `an error ${WITHHELD}` : bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
+  const text =
+    device && showsKey(bytes, device) ? `an error ${WITHHELD}` : bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
   const places = staged
     .offsetsIn(bytesIn(stack).toString("latin1"))
     .flatMap((offset) => firmware.places_?.findLast(([start]) => start <= offset)?.[1] || []);

@@ -23,9 +23,11 @@ const z = new Uint8Array(16), cipher = aes(z);
 global.work = () => [cbcEncrypt(cipher, z, z), cbcDecrypt(cipher, z, cbcEncrypt(cipher, z, z)), ccmSeal(cipher, z.subarray(3), z, 4)].map((made) => made.join());
 global.drop = dropTables;
 console.log(work());`;
-const WORK = [nodeMode("cbc", zeros(16), zeros(16), zeros(16)), hex(zeros(16)), nodeCcm(zeros(16), zeros(13), zeros(16), 4)].map(
-  (text) => Buffer.from(text, "hex").join(),
-);
+const WORK = [
+  nodeMode("cbc", zeros(16), zeros(16), zeros(16)),
+  hex(zeros(16)),
+  nodeCcm(zeros(16), zeros(13), zeros(16), 4),
+].map((text) => Buffer.from(text, "hex").join());
 
 const STARTS = {
   beacon: `import { bthome, startBeacon } from "sensorseal/firmware";
@@ -60,13 +62,19 @@ test.for(
 
 test.for(
   firstOrAll(
-    "ecbEncrypt cmac ecbDecrypt cbcEncrypt cbcDecrypt ctr ccmSeal ccmOpen cfbEncrypt gcmSeal cbcCtsEncrypt cbcCtsDecrypt".split(" "),
+    "ecbEncrypt cmac ecbDecrypt cbcEncrypt cbcDecrypt ctr ccmSeal ccmOpen cfbEncrypt gcmSeal cbcCtsEncrypt cbcCtsDecrypt".split(
+      " ",
+    ),
   ),
 )("%s works with nothing else linked", async (name) => {
   const alone = load(await libraryFor(`aes, ${name}`));
   const [key, iv, data] = [16, /^[cg]cm/.test(name) ? 12 : 16, /Cts/.test(name) ? 35 : 32].map(counting);
   const input = name === "ccmOpen" ? portable.ccmSeal(portable.aes(key), iv, data, 8) : data;
-  const values = [...(/^(ecb|cmac)/.test(name) ? [] : [alone.own(iv)]), alone.own(input), ...(/^[cg]cm/.test(name) ? [8] : [])];
+  const values = [
+    ...(/^(ecb|cmac)/.test(name) ? [] : [alone.own(iv)]),
+    alone.own(input),
+    ...(/^[cg]cm/.test(name) ? [8] : []),
+  ];
   expect(hex(alone[name](alone.aes(key), ...values))).toBe(hex(portable[name](portable.aes(key), ...values)));
 });
 
@@ -91,12 +99,15 @@ test.for(
 });
 
 describe.for(firstOrAll(Object.keys(STARTS)))("beside a %s", (kind) => {
-  const build = () => buildApp(`${CIPHERS}\n${STARTS[kind]}`, { openConsole: true, ...(kind === "link" && { transport: "uart" }) });
+  const build = () =>
+    buildApp(`${CIPHERS}\n${STARTS[kind]}`, { openConsole: true, ...(kind === "link" && { transport: "uart" }) });
   const filesFor = (firmware) => (kind === "link" ? provision(firmware, LINK_KEYS, 100) : undefined);
 
   test("there is one AES and one CCM, and both users go on wherever their code is moved", async () => {
     const firmware = await build();
-    expect([blobsIn(firmware.code).length, ...PARTS.map((part) => copies(firmware.code, part))]).toEqual([1, 1, 0, 1, 1]);
+    expect([blobsIn(firmware.code).length, ...PARTS.map((part) => copies(firmware.code, part))]).toEqual([
+      1, 1, 0, 1, 1,
+    ]);
     const { board, sealed, faults } = beaconBoard(firmware, { files: filesFor(firmware) });
     board.powerOn();
     for (let round = 1; round <= 8; round++) {

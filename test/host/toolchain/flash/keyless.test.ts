@@ -19,7 +19,12 @@ const MADE = `made ${Buffer.from(nodeMode("ctr", ...Array(3).fill(Buffer.alloc(1
 const [ciphers, beacon] = [await buildApp(APP), await buildFirmware({ board: "PUCKJS" })];
 
 function flashAlone(board, firmware, more = {}) {
-  const job = { keyring: join(scratch(), "none.json"), firmwareFor: async () => firmware, createReceiver, onStage() {} };
+  const job = {
+    keyring: join(scratch(), "none.json"),
+    firmwareFor: async () => firmware,
+    createReceiver,
+    onStage() {},
+  };
   return install(attachSimulated(board), { ...job, trialSeconds: 3, ...more });
 }
 
@@ -140,7 +145,10 @@ describe("the command", () => {
   testWith(SLOW)("flashes through the Espruino CLI, in JavaScript if the board cannot call native code", async () => {
     const { board, port } = await simulatedBench("PUCKJS", { globals: { E: { toFlatString: undefined } } });
     const { code, stderr } = await cli(["flash", "app.ts", "--port", port], { cwd: scratch(files) });
-    expect([code, stderr]).toEqual([0, expect.stringMatching(/with no fault[^]*with no key\.\nThe console stays open/)]);
+    expect([code, stderr]).toEqual([
+      0,
+      expect.stringMatching(/with no fault[^]*with no key\.\nThe console stays open/),
+    ]);
     expect(storage(board, 'read(".bootcde")')).not.toContain("nativeCall");
     reboot(board);
     expect(board.log.at(-1)).toBe(MADE);
