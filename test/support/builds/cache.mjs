@@ -25,15 +25,17 @@ export function cachedBundler(form, { load, isOwnModule, shownPath }) {
 
     const input = JSON.stringify([form, app, extname(file), target, !!options.openConsole, options.inStorage ?? []]);
     const entry = join(process.env.TEST_BUILDS, createHash("sha256").update(input).digest("hex"));
-    const rename = (program, from, to) => ({
+    const rename = (program, from, to, keep) => ({
       ...program,
+      stored: keep(program.stored),
       places: program.places.map(([column, place]) => [column, place.replace(from, () => to)]),
     });
     const shown = `${shownPath(file)}:`;
-    if (existsSync(entry)) return rename(JSON.parse(readFileSync(entry, "utf8")), APP, shown);
+    if (existsSync(entry))
+      return rename(JSON.parse(readFileSync(entry, "utf8")), APP, shown, (pairs) => new Map(pairs));
 
     const program = await bundle();
-    writeFileSync(`${entry}.${process.pid}`, JSON.stringify(rename(program, shown, APP)));
+    writeFileSync(`${entry}.${process.pid}`, JSON.stringify(rename(program, shown, APP, Array.from)));
     renameSync(`${entry}.${process.pid}`, entry);
     return program;
   };
