@@ -67,11 +67,21 @@ describe("the ready link firmware, in the simulator", () => {
     expect([heard, board.log]).toEqual([[], ["sensorseal: Error: started"]]);
   });
 
-  test("with the console left open, received bytes would be run as code", async () => {
-    const { board, clock, link } = await start({ board: "PUCKJS", transport: "uart", openConsole: true });
+  test.for(
+    firstOrAll([
+      ["PUCKJS", "uart", "Bluetooth"],
+      ["PUCKJS", "ble-uart", "Serial1"],
+      ["BANGLEJS2", "ble-uart", "Terminal"],
+      ["JOLTJS", "ble-uart", "USB"],
+      ["PICO_R1_3", "uart", "USB"],
+      ["RP2040_PICO", "uart", "USB"],
+      ["ESP32", "uart", "Serial1"],
+    ]),
+  )("an open console on %s keeps off a %s link, on %s", async ([name, transport, port]) => {
+    const { board, clock, link, accepted } = await start({ board: name, transport, openConsole: true });
     link.hello();
-    clock.advance(100);
-    expect(board.log[0]).toMatch(/as code/);
+    clock.advance(5000);
+    expect([board.log, accepted().length, board.evaluate("E.getConsole()")]).toEqual([[], 1, port]);
   });
 
   test.for(["PUCKJS", "KALUMA_PICO"])("%s with no counter sends only why", async (name) => {

@@ -84,7 +84,8 @@ export async function bundleProgram(file: string, target: Target, options: Build
   const starts = { beacon: needs.bindKey, link: alone.uses("firmware/link", "startLink") };
   const ciphersOnly = usesCiphersAlone(alone, needs, options.inStorage);
   const open = options.openConsole || ciphersOnly;
-  const first = prologue(target, starts, open);
+  const port = alone.uses("src/hal/espruino", "espruinoSerial") ? "serial" : "ble";
+  const first = prologue(target, starts, open, needs.linkKeys ? port : undefined);
   const replace = {
     ...modules,
     ...(starts.beacon && beaconModules(alone, target)),

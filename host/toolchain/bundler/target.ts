@@ -25,15 +25,36 @@ function runtime({ board, transport }: Target): string {
     export function createStream() { return hal.${stream}; }`;
 }
 
+/** What the app's link runs over. */
+export type LinkPort = "serial" | "ble";
+
+/**
+ * Where an open console must stay. Left alone, it goes to Serial1 when neither USB nor BLE is connected, and to BLE when
+ * that is. It then takes the link's bytes as code. An ESP32's link is on Serial2, where the console never goes.
+ */
+function portBeside(link: LinkPort, { name, console, uartPins }: BoardProfile): string | undefined {
+  if (console) return console === "USB" ? console : undefined;
+  if (link === "serial") return "Bluetooth";
+  return uartPins ? "Serial1" : name === "JOLTJS" ? "USB" : "Terminal";
+}
+
 /** What a program does before anything that could throw: it locks the console, and sees that errors are reported. */
-export function prologue({ board }: Target, starts: { beacon: boolean; link: boolean }, openConsole?: boolean): string {
+export function prologue(
+  { board }: Target,
+  starts: { beacon: boolean; link: boolean },
+  openConsole?: boolean,
+  link?: LinkPort,
+): string {
   const espruino = board.runtime === "espruino";
+  const openOn = espruino && openConsole && link && portBeside(link, board);
   const reporter = starts.beacon
     ? `import { advertiseFault as report } ${from("firmware/beacon")}`
     : starts.link && `import { reportUncaught as report } ${from("firmware/link")}`;
   return [
     `import * as hal ${from(`src/hal/${board.runtime}`)}`,
     espruino && !openConsole && `hal.forceConsole(${JSON.stringify(board.console)});`,
+    // Not `E.setConsole`, by which a signed file is known to lock.
+    openOn && `${openOn}.setConsole(true);`,
     espruino && "hal.disableSave();",
     reporter && `${reporter} hal.onUncaught(report);`,
     // Kaluma answers an error at the top level by starting again without the program.

@@ -30,10 +30,15 @@ test.for(
     [{}, true],
     [{ board: "PICO_R1_3" }, true],
     [{ openConsole: true }, false],
+    [
+      { openConsole: true, transport: "uart" },
+      false,
+      'import { startLink } from "sensorseal/firmware"; startLink({});',
+    ],
     [{ board: "KALUMA_PICO" }, false],
   ]),
-)("firmware built with %o knows whether it locks, signed or not", async ([options, locks]) => {
-  const firmware = await buildApp('print("E.setConsole(null,{force:!0})");', options);
+)("firmware built with %o knows whether it locks, signed or not", async ([options, locks, more = ""]) => {
+  const firmware = await buildApp(`${more}print("E.setConsole(null,{force:!0})");`, options);
   const signed = signFirmware(firmware, generateKeyPairSync("ed25519").privateKey);
   expect([firmware.locks_, openSignedFirmware(signed, "app").firmware.locks_]).toEqual([locks, locks]);
   expect(signed).not.toMatch(/locks_|places_|app\.ts/);
