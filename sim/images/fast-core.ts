@@ -9,7 +9,7 @@ const [SP, LR, PC] = [13, 14, 15];
 
 /** In place of an instruction's cycles: it has not run, and is for the stock core. */
 const DECLINED = 0;
-const UNDEFINED_OPCODE = 0xde00;
+const [UNDEFINED_OPCODE, BLX_LR] = [0xde00, 0x47f0];
 
 export class FastCore {
   private readonly core: RP2040["core"];
@@ -177,7 +177,7 @@ export class FastCore {
     if (source === PC) return DECLINED;
     if (operation === 3 || (operation === 2 && target === PC)) {
       // A negative address is a return from an exception.
-      if (value < 0 || (operation === 3 && opcode & 7)) return DECLINED;
+      if (value < 0 || (operation === 3 && (opcode & 7 || opcode === BLX_LR))) return DECLINED;
       if (operation === 3 && opcode & 0x80) registers[LR] = this.next | 1;
       this.next = value & ~1;
       return 2;

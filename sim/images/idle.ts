@@ -1,18 +1,30 @@
 // Tells when firmware has nothing to do, with no symbols to go by. Kaluma never sleeps, and nor does Espruino while its
-// USB port is open: the main loop reads the timer over and over, so near the top of the stack that no JavaScript runs.
+// USB port is open. Their main loops read the timer at a steady pace, so near the top of the stack that no JavaScript
+// can be running.
 import type { RP2040 } from "rp2040js";
 import { FLASH_START } from "./memory-map.js";
 
 const [TIMER, LOW_WORD] = [0x40054, 0x28];
 const VECTOR_TABLE = FLASH_START + 256;
 
-/** The main loop's limits: its bytes of stack, and the cycles of a turn in which it finds no work. */
-const [DEEPEST, LONGEST_TURN] = [352, 5000];
+/** Bytes of stack. The main loops have 320 and 112, and JavaScript has 432 or more. */
+const DEEPEST = 384;
+/** Cycles: how much two idle turns may differ, and the longest of them. Each of Espruino's timers adds 3,300. */
+const [JITTER, LONGEST_TURN] = [2000, 200_000];
 const TURNS_TO_BE_SURE = 4;
 /** Time is skipped by this share of how long the loop has been idle, so a short wait stays short. */
 const SKIPPED_SHARE = 1 / 8;
 /** Shorter stretches between two rests are the runtime's own ticks. */
 const LEAST_WORK = 20_000;
+
+/** A run of like turns through one place that reads the timer. */
+interface Loop {
+  firstCycle: number;
+  lastCycle: number;
+  firstTime: number;
+  turn: number;
+  turns: number;
+}
 
 export interface IdleWatch {
   /** Call it when the core sleeps. */
@@ -29,23 +41,28 @@ export function watchIdle(
 ): IdleWatch {
   const { core, clock } = chip;
   const stackTop = chip.readUint32(VECTOR_TABLE);
+  const loops = new Map<number, Loop>();
   let restedAt = 0;
-  let loop = { place: 0, seenAt: -Infinity, turns: 0, since: 0 };
 
-  function endWork(): void {
-    if (core.cycles - restedAt >= LEAST_WORK) onWork(core.cycles - restedAt);
+  function restSince(cycle: number): void {
+    if (cycle - restedAt >= LEAST_WORK) onWork(cycle - restedAt);
     restedAt = core.cycles;
   }
 
   function onTimeRead(): void {
     if (core.IPSR || stackTop - core.SP > DEEPEST) return;
     const place = core.SP ^ core.LR;
-    if (core.cycles - loop.seenAt > LONGEST_TURN) loop = { place, seenAt: core.cycles, turns: 0, since: clock.nanos };
-    if (place !== loop.place) return;
-    loop.seenAt = core.cycles;
-    if (++loop.turns <= TURNS_TO_BE_SURE) return;
-    endWork();
-    skip((clock.nanos - loop.since) * SKIPPED_SHARE);
+    const loop = loops.get(place);
+    const turn = core.cycles - (loop?.lastCycle ?? -Infinity);
+    if (!loop || turn > LONGEST_TURN || Math.abs(turn - loop.turn) > JITTER) {
+      loops.set(place, { firstCycle: core.cycles, lastCycle: core.cycles, firstTime: clock.nanos, turn, turns: 0 });
+      return;
+    }
+    loop.lastCycle = core.cycles;
+    if (++loop.turns < TURNS_TO_BE_SURE) return;
+    // The turn that began this run was idle, and so was the loop's own part of the turn that had work.
+    restSince(loop.firstCycle - 2 * turn);
+    skip((clock.nanos - loop.firstTime) * SKIPPED_SHARE);
   }
 
   const timer = chip.peripherals[TIMER];
@@ -58,8 +75,8 @@ export function watchIdle(
   return {
     workingFor: () => core.cycles - restedAt,
     rest(): void {
-      endWork();
-      loop.seenAt = -Infinity;
+      restSince(core.cycles);
+      loops.clear();
     },
   };
 }

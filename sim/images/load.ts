@@ -26,23 +26,38 @@ function loadEspruino(pico: Pico, code: Uint8Array, files: Files): void {
   }
 }
 
-function loadKaluma(pico: Pico, code: Uint8Array, files: Files): void {
+function loadKaluma(pico: Pico, code: Uint8Array, files: Files, fs: string): void {
   for (const [name, file] of Object.entries(files)) {
     evaluate(pico, `void(global.file=new Uint8Array(${file.length}))`);
     inPieces(file, (piece, offset) => evaluate(pico, `file.set(${piece},${offset})`));
-    evaluate(pico, `require("fs").writeFile(${quote(`/${name}`)},file)`);
+    evaluate(pico, `(${fs}).writeFile(${quote(`/${name}`)},file)`);
   }
   exchange(pico, ".flash -w\r", /YMODEM.*\n/s);
   for (const packet of ymodemPackets("program.js", code)) exchange(pico, packet, ACKNOWLEDGED);
   exchange(pico, "", /Done/);
 }
 
-/** Takes a Pico with a bare runtime, and leaves it off, to run the program at its next power-up. */
-export function load(pico: Pico, firmware: Firmware, files: Files): void {
-  const modules = [...(firmware.stored_ ?? [])].flatMap(([name, source]) => (source ? [[name, Buffer.from(source)]] : []));
+/**
+ * Takes a Pico with a bare runtime, and leaves it on, with its console open and the program not yet started.
+ * `fs` is an expression for Kaluma's file system, for a caller that can mount it more safely than Kaluma does.
+ */
+export function store(pico: Pico, firmware: Firmware, files: Files, fs = 'require("fs")'): void {
+  const modules = [...(firmware.stored_ ?? [])].flatMap(([name, source]) =>
+    source ? [[name, Buffer.from(source)]] : [],
+  );
   const write = firmware.board.runtime === "kaluma" ? loadKaluma : loadEspruino;
   openConsole(pico);
-  write(pico, Buffer.from(firmware.code, "latin1"), { ...Object.fromEntries(modules), ...firmware.files, ...files });
+  write(
+    pico,
+    Buffer.from(firmware.code, "latin1"),
+    { ...Object.fromEntries(modules), ...firmware.files, ...files },
+    fs,
+  );
+}
+
+/** As `store`, but it leaves the Pico off. */
+export function load(pico: Pico, firmware: Firmware, files: Files, fs?: string): void {
+  store(pico, firmware, files, fs);
   pico.console.close();
   pico.powerOff();
 }

@@ -133,7 +133,7 @@ export function createPico({ clock = createClock(), seed = 1, attach = [], onNot
       bootrom: options.bootrom,
       random,
       onWork: (cycles) => (busyCycles += cycles),
-      onCrash: (cause) => void ((crash = cause), onNote?.(`the firmware crashed at ${cause}`)),
+      onCrash: (cause) => void ((crash = cause), onNote?.(`the firmware has locked up at ${cause}`)),
       onWatchdog: () => (powerOff(), void clock.after(0, () => powerOn(supply))),
     });
     const { chip } = machine;

@@ -1,7 +1,7 @@
 // The real bootrom, in the forms that people have it: one of Raspberry Pi's ELF files, or a dump of the ROM.
 import { ROM_BYTES } from "./memory-map.js";
 
-export const WHERE_TO_GET_BOOTROM = "b1.elf or b2.elf from https://github.com/raspberrypi/pico-bootrom-rp2040/releases";
+const WHERE_TO_GET_BOOTROM = "b1.elf or b2.elf from https://github.com/raspberrypi/pico-bootrom-rp2040/releases";
 
 const ELF_32_LITTLE_ENDIAN = Buffer.from("\x7fELF\x01\x01", "latin1");
 const [MAGIC_AT, MAGIC] = [0x10, Buffer.from("Mu\x01", "latin1")];
@@ -13,7 +13,8 @@ function loadedFrom(elf: Buffer): Buffer {
   for (let index = 0; index < elf.readUInt16LE(0x2c); index++) {
     const header = elf.readUInt32LE(0x1c) + index * elf.readUInt16LE(0x2a);
     const [type, offset, address, size] = [0, 4, 12, 16].map((field) => elf.readUInt32LE(header + field));
-    if (type === LOADED && address < ROM_BYTES) rom.set(new Uint8Array(elf.buffer, elf.byteOffset + offset, size), address);
+    if (type === LOADED && address < ROM_BYTES)
+      rom.set(new Uint8Array(elf.buffer, elf.byteOffset + offset, size), address);
   }
   return rom;
 }

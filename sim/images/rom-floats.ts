@@ -64,12 +64,12 @@ function integer(bits: 32 | 64, signed: boolean): Format {
 
 const [INT, UINT, INT64, UINT64] = [integer(32, true), integer(32, false), integer(64, true), integer(64, false)];
 
-/** An infinity is to these routines only a number too large to write, so its differences and quotients have values. */
+/** Where IEEE 754 gives NaN, these give an infinity. */
 const signOf = (a: number, b: number): number => (isNegative(a) === isNegative(b) ? 1 : -1);
 const unlessNaN = (value: number, otherwise: number): number => (Number.isNaN(value) ? otherwise : value);
-const add = (a: number, b: number): number => unlessNaN(a + b, 0);
-const multiply = (a: number, b: number): number => unlessNaN(a * b, signOf(a, b) * 0);
-const divide = (a: number, b: number): number => unlessNaN(a / b, signOf(a, b) * (a ? 1 : Infinity));
+const add = (a: number, b: number): number => unlessNaN(a + b, Infinity);
+const multiply = (a: number, b: number): number => unlessNaN(a * b, signOf(a, b) * Infinity);
+const divide = (a: number, b: number): number => unlessNaN(a / b, signOf(a, b) * Infinity);
 
 /** Each routine by its offset in the table, with its usual cycles in single and in double precision. */
 function routines(own: Format, other: Format): Record<number, [Routine, number, number]> {

@@ -40,7 +40,7 @@ export function connectUsb(chip: RP2040, onData: (bytes: Uint8Array) => void): U
 
   // rp2040js would open the port as soon as the board is enumerated.
   cdc["cdcSetControlLineState"] = (): void => setLines(0);
-  cdc.onDeviceConnected = (): void => serveAfter(SETTLING);
+  cdc.onDeviceConnected = (): void => serveAfter(FRAME);
   cdc.onSerialData = onData;
 
   return {

@@ -1,7 +1,8 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { need, SLOW } from "./needs.js";
+import { uf2Of } from "./uf2.js";
 
 /** Where a file of a real board image lies, such as `espruino-rp2040.elf`. */
 export const imageFile = (name) =>
@@ -13,3 +14,6 @@ export const image = (name) =>
     (reason, file) => reason ?? need(existsSync(imageFile(file)), `the image file ${file}`),
     SLOW,
   );
+
+/** An RP2040 image as people download it. */
+export const uf2File = (name) => uf2Of(readFileSync(imageFile(`${name}.bin`)));

@@ -4,6 +4,15 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
+import { K } from "./bytes.js";
+import { KEYS } from "./firmware.js";
+import { scratch } from "./scratch.js";
+
+/** A folder whose keyring has a "shed" for a board that was given `KEYS`, and not flashed. */
+export function shedKeyring() {
+  const devices = [{ name: "shed", secret: K, id: KEYS.device, keyId: 0 }];
+  return scratch({ "keyring.json": JSON.stringify({ format: "sensorseal-keyring", version: 1, devices }) });
+}
 
 /** Bytes of every value, the same in each run. */
 export const commandOf = (length, seed = 0) =>
