@@ -5,11 +5,11 @@ import { createGateway } from "../gateway/receiver/link.js";
 import { createOpener, type Opener } from "../gateway/receiver/receiver.js";
 import { memoryState } from "../gateway/state/replay.js";
 import type { Result } from "../results/result.js";
-import type { Session } from "./session.js";
+import type { RunnableSession } from "./session.js";
 
 /** Puts the real receiver on a session's air or wire. `open` judges a packet by hand, with the same replay state. */
 export function receiveFrom(
-  session: Session,
+  session: RunnableSession,
   seed: number,
   onResult: (result: Result) => void,
 ): { open: Opener; link?: HostLink } {

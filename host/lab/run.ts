@@ -5,7 +5,7 @@ import { printable, resultLine } from "../results/text.js";
 import { interrupted } from "../system/signals.js";
 import { counted, print, progress, say } from "../system/terminal.js";
 import { receiveFrom } from "./receive.js";
-import { runLive, SPEED, type Session, type SessionOptions } from "./session.js";
+import { runLive, SPEED, type RunnableSession, type SessionOptions } from "./session.js";
 
 export interface RunFlags {
   seed: number;
@@ -58,7 +58,7 @@ function stalled(accepted: number): Error {
 
 /** Runs on virtual time until `count` readings are accepted, with the power cuts spread among them. */
 async function runCounted(
-  session: Session,
+  session: RunnableSession,
   { seed, powerCuts, json }: RunFlags,
   count: number,
   signal?: AbortSignal,
@@ -70,6 +70,7 @@ async function runCounted(
     output += resultLine(result, json) + "\n";
     // After many cuts in a row, a board waits a few seconds for a new counter file.
     if (isFault(result) && !result.reason?.includes("counter-full")) faults++;
+    if (result.status === "ok") session.onAccepted?.();
     if (result.status === "ok") [accepted, steps, faults, lastAt] = [accepted + 1, 0, 0, session.clock.now];
   });
   session.powerOn();
@@ -91,7 +92,11 @@ async function runCounted(
   say(`Accepted ${counted(accepted, "reading")} in ${seconds}, through ${counted(cuts, "power cut")}${frames}.`);
 }
 
-async function runUntil(session: Session, { seed, powerCuts, json }: RunFlags, signal: AbortSignal): Promise<void> {
+async function runUntil(
+  session: RunnableSession,
+  { seed, powerCuts, json }: RunFlags,
+  signal: AbortSignal,
+): Promise<void> {
   let accepted = 0;
   let printed = Promise.resolve();
   const failed = new AbortController();
@@ -99,6 +104,7 @@ async function runUntil(session: Session, { seed, powerCuts, json }: RunFlags, s
   receiveFrom(session, seed, (result) => {
     printed = printed.then(() => print(resultLine(result, json) + "\n"));
     printed.catch(() => failed.abort());
+    if (result.status === "ok") session.onAccepted?.();
     // One cut after every third reading, until they are used up.
     if (result.status === "ok" && ++accepted % 3 === 0 && accepted / 3 <= powerCuts) {
       session.clock.after(1000, () => session.cutPower(true));
@@ -113,7 +119,9 @@ async function runUntil(session: Session, { seed, powerCuts, json }: RunFlags, s
 }
 
 /** Without a count, it runs until the signal or else Ctrl-C. A fault at boot is the error, whatever came of it. */
-export async function run(session: Session, flags: RunFlags, signal?: AbortSignal): Promise<void> {
-  if (flags.count === undefined) return runUntil(session, flags, signal ?? interruption());
-  await runCounted(session, flags, flags.count, signal).finally(session.checkBoot);
+export async function run(session: RunnableSession, flags: RunFlags, signal?: AbortSignal): Promise<void> {
+  if (flags.count === undefined) await runUntil(session, flags, signal ?? interruption());
+  else await runCounted(session, flags, flags.count, signal).finally(session.checkBoot);
+  // A run that a watcher has cut short is about to start again.
+  if (session.summary && !signal?.aborted) say(session.summary());
 }

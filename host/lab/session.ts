@@ -4,9 +4,10 @@ import { createAvrBoard } from "../../sim/avr/board.js";
 import type { SimulatedBoard } from "../../sim/board.js";
 import { createClock, type VirtualClock } from "../../sim/clock.js";
 import { inBursts, lossyRadio, lossyWire, type Faults } from "../../sim/faults.js";
-import { createRandom } from "../../sim/random.js";
+import { createRandom, type Random } from "../../sim/random.js";
 import { createBoard, type BoardOptions, type ScriptBoard } from "../../sim/script-board.js";
-import type { ByteStream } from "../../src/hal/interfaces.js";
+import type { Sensors } from "../../sim/sensors.js";
+import type { ByteStream, Clock } from "../../src/hal/interfaces.js";
 import type { Firmware } from "../../src/hal/profile.js";
 import { FLAGS } from "../../src/transport/bthome/format.js";
 import { BLE_PAYLOAD } from "../../src/transport/nordic-uart.js";
@@ -26,13 +27,11 @@ export interface SessionOptions extends Pick<BoardOptions, "attach" | "onLog" | 
   unattended?: boolean;
 }
 
-export interface Session {
+/** What a run on the command line needs of a session. */
+export interface RunnableSession {
   clock: VirtualClock;
-  board: SimulatedBoard & Partial<Pick<ScriptBoard, "sensors" | "pressButton">>;
   key: Uint8Array;
   address: string;
-  /** Live: change it at any time. */
-  faults: Faults;
   /** Adverts as a scanner hears them. */
   onAdvert(listener: (advert: Uint8Array) => void): void;
   /** The host's end of the wire or connection, unless the transport is adverts. */
@@ -42,6 +41,16 @@ export interface Session {
   checkBoot(): void;
   /** Cuts the power and brings it back. If `torn`, it fails once more, inside the flash write of that boot. */
   cutPower(torn?: boolean): void;
+  /** Told of each reading that is accepted. */
+  onAccepted?(): void;
+  /** What the board has measured, for the end of a run. */
+  summary?(): string;
+}
+
+export interface Session extends RunnableSession {
+  board: SimulatedBoard & Partial<Pick<ScriptBoard, "sensors" | "pressButton">>;
+  /** Live: change it at any time. */
+  faults: Faults;
 }
 
 const DEFAULT_ADDRESS = "C0:53:53:00:00:01";
@@ -52,28 +61,55 @@ export function faultsFor(loss: number): Faults {
   return { loss, repetition: loss / 2, corruption: loss / 10, reordering: loss / 10 };
 }
 
-export function createSession({
-  firmware,
-  seed,
-  address = DEFAULT_ADDRESS,
-  loss = 0,
-  ...options
-}: SessionOptions): Session {
+/** The board's key and address, and the files that give it that key. */
+export function identityFor({ firmware, seed, address = DEFAULT_ADDRESS, ...options }: SessionOptions): {
+  key: Uint8Array;
+  address: string;
+  files: Record<string, Uint8Array>;
+} {
   const key = options.key ?? createHash("sha256").update(`simulated board ${seed}`).digest().subarray(0, 16);
-  const files = provision(firmware, { ...deriveKeys(key), bindKey: key });
+  return { key, address, files: provision(firmware, { ...deriveKeys(key), bindKey: key }) };
+}
+
+/** Keeps the first fault that comes before `end`, for `check` to throw. */
+export function createBootCheck(options: SessionOptions): {
+  onFault(line: string, places: string[]): void;
+  end(): void;
+  failed(): boolean;
+  check(): void;
+} {
+  let booted = false;
+  let fault: string | undefined;
+  return {
+    onFault(line, places): void {
+      if (!booted)
+        fault ??= `${places.length ? `${places[0]}: ` : ""}the app failed at boot: ${line.replace(/^(Uncaught|sensorseal:) /, "")}`;
+      options.onFault?.(line, places);
+    },
+    end: () => void (booted = true),
+    failed: () => fault !== undefined,
+    check(): void {
+      if (fault) throw new Error(printable(fault));
+    },
+  };
+}
+
+/** From now on the temperature wanders. `each` is called with every change. */
+export function drift(sensors: Sensors, clock: Clock, random: Random, each?: () => void): void {
+  each?.();
+  sensors.temperature += (random() - 0.5) * 0.6 + (21.5 - sensors.temperature) / 50;
+  clock.after(DRIFT_PERIOD, () => drift(sensors, clock, random, each));
+}
+
+export function createSession(options: SessionOptions): Session {
+  const { firmware, seed, loss = 0, attach, onLog, globals, probe_ } = options;
+  const { key, address, files } = identityFor(options);
   const clock = createClock();
   const random = createRandom(~seed);
   const medium = { clock, seed, faults: faultsFor(loss) };
-  const { attach, onLog, globals, probe_ } = options;
   if (attach?.length && firmware.board.runtime === "avr") throw new Error("parts cannot be attached to an AVR board");
-  let booted = false;
-  let bootFault: string | undefined;
-
-  function onFault(line: string, places: string[]): void {
-    if (!booted)
-      bootFault ??= `${places.length ? `${places[0]}: ` : ""}the app failed at boot: ${line.replace(/^(Uncaught|sensorseal:) /, "")}`;
-    options.onFault?.(line, places);
-  }
+  const boot = createBootCheck(options);
+  const { onFault } = boot;
 
   const script =
     firmware.board.runtime === "avr"
@@ -83,17 +119,11 @@ export function createSession({
     script ??
     createAvrBoard({ hex: firmware.code, chip: arduinoOf(firmware.board).chip, eeprom: files.eeprom, clock, seed });
 
-  /** The temperature wanders, and someone presses the button. */
-  function drift(): void {
-    if (!options.unattended) script!.pressButton();
-    script!.sensors.temperature += (random() - 0.5) * 0.6 + (21.5 - script!.sensors.temperature) / 50;
-    clock.after(DRIFT_PERIOD, drift);
-  }
-  if (script) drift();
+  if (script) drift(script.sensors, clock, random, options.unattended ? undefined : script.pressButton);
 
   function powerOn(): void {
     board.powerOn();
-    booted = true;
+    boot.end();
     if (firmware.transport === "ble-uart") script!.ble.connect();
   }
 
@@ -104,9 +134,7 @@ export function createSession({
     address,
     faults: medium.faults,
     powerOn,
-    checkBoot(): void {
-      if (bootFault) throw new Error(printable(bootFault));
-    },
+    checkBoot: boot.check,
     stream: {
       advert: undefined,
       uart: lossyWire(medium, script ? board.uart : inBursts(board.uart, clock)),
@@ -136,7 +164,7 @@ export function createSession({
 export const SPEED = 30;
 
 /** Lets virtual time follow real time. The result stops it. */
-export function runLive({ clock }: Session): () => void {
+export function runLive({ clock }: RunnableSession): () => void {
   const timer = setInterval(() => clock.advance(20 * SPEED), 20);
   return () => clearInterval(timer);
 }

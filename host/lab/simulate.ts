@@ -5,6 +5,8 @@ import { firmwareSummary } from "../toolchain/bundler/room.js";
 import { isModelFile, modelsFor } from "./attach.js";
 import { showBattery } from "./battery/show.js";
 import { demo } from "./demo.js";
+import { openImage, type Image } from "./image/runtime.js";
+import { runOnImage } from "./image/session.js";
 import { serveUi } from "./page/serve.js";
 import { interruption, logShower, run, type RunFlags } from "./run.js";
 import { createSession } from "./session.js";
@@ -22,6 +24,9 @@ export interface Simulation extends BuildOptions, RunFlags {
   attach?: string[];
   watch?: boolean;
   keyring?: string;
+  /** A UF2 file of real firmware to run the app on, and the RP2040's own ROM. */
+  image?: string;
+  bootrom?: string;
 }
 
 interface Watching {
@@ -29,20 +34,28 @@ interface Watching {
   alsoWatch(files: string[]): void;
 }
 
-async function simulateOnce(flags: Simulation, watching?: Watching): Promise<void> {
+async function simulateOnce(flags: Simulation, image?: Image, watching?: Watching): Promise<void> {
   watching?.alsoWatch(flags.attach?.filter(isModelFile) ?? []);
   const attach = await modelsFor(flags.attach ?? []);
   const firmware = await buildFirmware(flags.demo ? { board: flags.board } : flags);
   watching?.alsoWatch(firmware.places_?.flatMap(([, place]) => place.replace(/:\d+$/, "") || []) ?? []);
   if (flags.battery) return showBattery({ ...flags, firmware, attach }, flags.json);
-  const session = createSession({ ...flags, firmware, attach, ...logShower() });
+  const options = { ...flags, firmware, attach, ...logShower() };
+  if (image) {
+    say(`Running on ${image.title}: ${firmwareSummary(firmware)}`);
+    return runOnImage(image, options, watching?.signal);
+  }
+  const session = createSession(options);
   if (flags.demo) return demo(session, firmware);
   say(`Simulating ${firmwareSummary(firmware)}`);
   await (flags.ui ? serveUi(session, firmware, flags) : run(session, flags, watching?.signal));
 }
 
-export async function simulate(flags: Simulation): Promise<void> {
-  if (flags.key) refuseRealKey(flags.key, flags.keyring);
-  if (!flags.watch) return simulateOnce(flags);
-  await watchApp(flags.app!, interruption(), (signal, alsoWatch) => simulateOnce(flags, { signal, alsoWatch }));
+/** An image says which board it is, so with one `board` is only a check. */
+export async function simulate(given: Omit<Simulation, "board"> & { board?: string }): Promise<void> {
+  if (given.key) refuseRealKey(given.key, given.keyring);
+  const image = given.image === undefined ? undefined : openImage(given.image, given);
+  const flags = { ...given, board: image?.board.name ?? given.board! };
+  if (!flags.watch) return simulateOnce(flags, image);
+  await watchApp(flags.app!, interruption(), (signal, alsoWatch) => simulateOnce(flags, image, { signal, alsoWatch }));
 }

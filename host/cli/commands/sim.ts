@@ -20,10 +20,12 @@ function fraction(text: string): number {
   return +text;
 }
 
-function sim(app: string | undefined, flags: Simulation & KeyFlags): Promise<void> {
+function sim(app: string | undefined, flags: Simulation & KeyFlags, command: Command): Promise<void> {
   if (flags.port !== undefined && !flags.ui) throw new UsageError("--port is the page's port, so it needs --ui");
   if (flags.watch && !app) throw new UsageError("--watch needs an app to watch");
-  return simulate({ ...flags, app, key: keyFrom(flags) });
+  if (flags.bootrom !== undefined && flags.image === undefined) throw new UsageError("--bootrom goes with --image");
+  const leftToImage = flags.image !== undefined && command.getOptionValueSource("board") === "default";
+  return simulate({ ...flags, board: leftToImage ? undefined : flags.board, app, key: keyFrom(flags) });
 }
 
 export function register(program: Command): void {
@@ -32,6 +34,13 @@ export function register(program: Command): void {
     .description("run firmware on a simulated board, with a receiver")
     .argument("[app]", "your TypeScript or JavaScript app; by default the ready firmware")
     .option("--board <name>", "the board to simulate", "PUCKJS")
+    .addOption(
+      new Option(
+        "--image <file>",
+        "run on real firmware: the .uf2 of Espruino or Kaluma for a Raspberry Pi Pico",
+      ).conflicts(["demo", "ui", "address"]),
+    )
+    .option("--bootrom <file>", "with --image, the RP2040's own ROM, as .elf or .bin; by default a stand-in")
     .option(
       "--count <n>",
       "run on virtual time, and end once this many readings are accepted",
@@ -78,6 +87,7 @@ export function register(program: Command): void {
     "sim sensor.ts --count 3",
     "sim sensor.ts --battery",
     "sim sensor.ts --attach bme280 --watch",
+    "sim pump.ts --image kaluma-rp2-pico-1.2.1.uf2 --count 3",
     "sim --transport uart --loss 0.2 --count 200 --json",
   );
 }
