@@ -1,6 +1,6 @@
 // Runs the examples in the README and docs/, as docs/development.md describes.
 import { execFile } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import ts from "typescript";
@@ -11,8 +11,10 @@ import { MODULE_BUDGETS } from "../host/toolchain/bundler/modules.js";
 import { packageRoot } from "../host/system/package.js";
 import { bthome } from "../src/transport/index.js";
 import { CLI, cli, SHARE_BUILDS } from "./support/cli.js";
+import { image, uf2File } from "./support/images.js";
 import { scratch } from "./support/scratch.js";
 import { SLOW, testWith } from "./support/needs.js";
+import { checkout, upstream } from "./support/upstream.js";
 
 const read = (file) => readFileSync(join(packageRoot, file), "utf8");
 const PAGES = [
@@ -37,7 +39,18 @@ function project(files) {
   return Object.assign((program, ...words) => promisify(execFile)(program, words, { cwd, env }), { cwd });
 }
 
-const boardOf = (app) => (app.includes("pinMode") ? "KALUMA_PICO" : "PUCKJS");
+const IMAGES = { RP2040_PICO: "espruino-rp2040", KALUMA_PICO: "kaluma-rp2040" };
+
+/** Each app on a page, with a board for each runtime that the page names. A beacon needs a radio, which no Pico has. */
+function appsOn(page) {
+  const named = { PUCKJS: /Puck/, RP2040_PICO: /Espruino/i, KALUMA_PICO: /Kaluma/ };
+  const forLinks = Object.keys(named).filter((board) => named[board].test(read(page)));
+  return [...blocks(page, "ts app"), ...blocks(page, "ts driver")].flatMap((code, index) => {
+    const drivers = [...code.matchAll(/require\("(\w+)"\)/g)].map(([, name]) => name);
+    const boards = code.includes("startLink") && forLinks.length ? forLinks : ["PUCKJS"];
+    return boards.map((board) => ({ index, code, board, drivers }));
+  });
+}
 
 const helps = new Map();
 function helpFor(words) {
@@ -53,12 +66,27 @@ describe.each(PAGES)("%s", (page) => {
     });
   }
 
-  testWith(page !== "README.md" && SLOW).each(blocks(page, "ts app"))("app %# sends readings", async (code) => {
-    const words = ["sim", "app.ts", "--board", boardOf(code), "--count", "2", "--json"];
-    const { code: exit, stdout, stderr } = await cli(words, { cwd: scratch({ "app.ts": code }) });
-    expect(exit, stderr).toBe(0);
-    expect(stdout.match(/"status":"ok".*"readings":\[\{/g).length).toBe(2);
-  });
+  for (const { index, code, board, drivers } of appsOn(page)) {
+    async function expectReadings(words, files) {
+      const cwd = scratch({ "app.ts": code, ...files });
+      mkdirSync(join(cwd, "modules"));
+      for (const name of drivers) {
+        copyFileSync(join(upstream("EspruinoDocs"), `devices/${name}.js`), join(cwd, `modules/${name}.js`));
+      }
+      const parts = drivers.flatMap((name) => ["--attach", name]);
+      const run = await cli(["sim", "app.ts", "--board", board, "--count", "2", "--json", ...parts, ...words], { cwd });
+      expect(run.code, run.stderr).toBe(0);
+      expect(run.stderr).not.toContain("board: ");
+      expect(run.stdout.match(/"status":"ok".*"readings":\[\{/g).length).toBe(2);
+    }
+    const needs = [page !== "README.md" && SLOW, drivers.length > 0 && checkout("EspruinoDocs")];
+    testWith(needs)(`app ${index} sends readings on ${board}`, () => expectReadings([]));
+    if (IMAGES[board]) {
+      testWith(needs, image(IMAGES[board]))(`app ${index} sends readings on the image for ${board}`, () =>
+        expectReadings(["--image", "image.uf2"], { "image.uf2": uf2File(IMAGES[board]) }),
+      );
+    }
+  }
 
   testWith(SLOW).each(blocks(page, "ts test"))("test %# passes", async (code) => {
     const { stdout } = await project({ "example.test.ts": code })(
@@ -103,9 +131,13 @@ describe.each(PAGES)("%s", (page) => {
 });
 
 test.for(["PUCKJS", "KALUMA_PICO"])("the apps for %s type-check in a project made by init", async (board) => {
+  // Every Espruino has the same types.
+  const sharesTypes = (app) => (app.board === "KALUMA_PICO") === (board === "KALUMA_PICO");
   const apps = PAGES.flatMap((page) =>
-    [...blocks(page, "ts app"), ...blocks(page, "ts driver")].map((code, i) => [`${basename(page)}-${i}.ts`, code]),
-  ).filter(([, code]) => boardOf(code) === board);
+    appsOn(page)
+      .filter(sharesTypes)
+      .map(({ index, code }) => [`${basename(page)}-${index}.ts`, code]),
+  );
   expect(apps.length).toBeGreaterThan(0);
   const { cwd } = project({ ...Object.fromEntries(apps), "wrong.ts": "noSuchGlobal();" });
   expect((await cli(["init", ".", "--board", board], { cwd })).code).toBe(0);
