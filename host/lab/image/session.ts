@@ -129,11 +129,7 @@ function createImageSession(image: Image, options: ImageRun): RunnableSession & 
 }
 
 /** As `run`, on real firmware. */
-export async function runOnImage(
-  image: Image,
-  options: ImageRun,
-  signal?: AbortSignal,
-): Promise<void> {
+export async function runOnImage(image: Image, options: ImageRun, signal?: AbortSignal): Promise<void> {
   const session = createImageSession(image, options);
   await run(session, options, signal).finally(session.end);
 }

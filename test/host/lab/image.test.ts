@@ -88,19 +88,20 @@ describe.for([
       expect(Math.abs(cyclesIn(run) / cyclesIn(real) - 1)).toBeLessThan(0.02);
     });
 
-    if (onEspruino) test("counts an app's own work among the cycles", async () => {
-      const working = (turns) =>
-        COUNTING.replace("() => [", `() => { for (var i = 0; i < ${turns}; i++) global.sum = i; return [`).replace(
-          "] }",
-          "] } }",
-        );
-      const [none, some, twice] = [
-        await sim(working(0), "--count 4"),
-        await sim(working(500), "--count 4"),
-        await sim(working(1000), "--count 4"),
-      ].map(cyclesIn);
-      expect((twice - none) / (some - none)).toBeCloseTo(2, 0);
-    });
+    if (onEspruino)
+      test("counts an app's own work among the cycles", async () => {
+        const working = (turns) =>
+          COUNTING.replace("() => [", `() => { for (var i = 0; i < ${turns}; i++) global.sum = i; return [`).replace(
+            "] }",
+            "] } }",
+          );
+        const [none, some, twice] = [
+          await sim(working(0), "--count 4"),
+          await sim(working(500), "--count 4"),
+          await sim(working(1000), "--count 4"),
+        ].map(cyclesIn);
+        expect((twice - none) / (some - none)).toBeCloseTo(2, 0);
+      });
 
     test("goes on through power cuts and a lossy wire", async () => {
       const run = await sim(COUNTING, "--count 5 --power-cuts 2 --loss 0.2 --seed 3");
@@ -108,20 +109,22 @@ describe.for([
       expect(valuesIn(run).filter(([count]) => count === 1).length).toBeGreaterThan(1);
     });
 
-    test.for([
-      ["throws at boot", `${COUNTING} global.missing.call();`, "", 1, /the app failed at boot: \w*Error/],
+    test.for(
       [
-        "needs more memory than there is",
-        `${IMPORT}global.a = []; for (var i = 0; i < 300; i++) a.push(new Uint8Array(1000)); startLink({});`,
-        "",
-        1,
-        /out of memory/,
-      ],
-      ["sends nothing", 'console.log("hello");', "", 1, /needs startBeacon or startLink/],
-      ["is a beacon", 'import { startBeacon } from "sensorseal/firmware"; startBeacon({});', "", 1, /use startLink/],
-      ["has a 1-Wire part", COUNTING, " --attach ds18b20", 1, /I2C and SPI parts, not 1-Wire/],
-      ["is meant for another board", COUNTING, " --board PUCKJS", 2, /_PICO, not PUCKJS/],
-    ].slice(0, onEspruino ? undefined : 2))("fails when the app %s", async ([, app, words, exit, message]) => {
+        ["throws at boot", `${COUNTING} global.missing.call();`, "", 1, /the app failed at boot: \w*Error/],
+        [
+          "needs more memory than there is",
+          `${IMPORT}global.a = []; for (var i = 0; i < 300; i++) a.push(new Uint8Array(1000)); startLink({});`,
+          "",
+          1,
+          /out of memory/,
+        ],
+        ["sends nothing", 'console.log("hello");', "", 1, /needs startBeacon or startLink/],
+        ["is a beacon", 'import { startBeacon } from "sensorseal/firmware"; startBeacon({});', "", 1, /use startLink/],
+        ["has a 1-Wire part", COUNTING, " --attach ds18b20", 1, /I2C and SPI parts, not 1-Wire/],
+        ["is meant for another board", COUNTING, " --board PUCKJS", 2, /_PICO, not PUCKJS/],
+      ].slice(0, onEspruino ? undefined : 2),
+    )("fails when the app %s", async ([, app, words, exit, message]) => {
       const { code, stderr } = await sim(app, `--count 1${words}`);
       expect([
         code,
