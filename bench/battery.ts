@@ -20,7 +20,7 @@ const beacon = (read: string, more = ""): string =>
   `startBeacon({ seconds: 10, interval: 10000, read: () => ${read} }${more});`;
 const summing = (body: string): string => beacon(`{ let sum = 0; ${body}; return [bthome.countU8(sum & 255)]; }`);
 
-export const WORKLOADS: Record<string, [source: string, options?: Partial<BuildOptions>]> = {
+const WORKLOADS: Record<string, [source: string, options?: Partial<BuildOptions>]> = {
   "two readings": [beacon(TWO)],
   "the same, built-in AES": [beacon(TWO), { backend: "builtin" }],
   "the same, portable AES": [beacon(TWO), { backend: "portable" }],
