@@ -130,6 +130,16 @@ describe("the built beacon, in the simulator", () => {
     expect(faults).toEqual(["range", "range", "app"].map((code) => `sensorseal: ${code}`));
   });
 
+  testWith(SLOW).for([
+    ["\nbthome.battery(1),\nbthome.temperature(global.missing),\nbthome.count(2)", 3],
+    ["\nbthome.temperature(1),\nbthome.temperature(global.missing)", 3],
+    ["\nbthome.battery(300)", 2],
+  ])("a reading out of range in %j is traced to its line", async ([list, line]) => {
+    const places = [];
+    run(await app(`startBeacon({ read: () => [${list}] });`), { onFault: (_, found) => places.push(found[0]) });
+    expect(places).toEqual([expect.stringMatching(`app.ts:${line}$`)]);
+  });
+
   test("events of different kinds share one counter and are marked as events", async () => {
     const firmware = await app(`const beacon = startBeacon({});
       for (let i = 0; i < 10; i++) beacon.send([i % 2 ? bthome.battery(100) : bthome.temperature(1)]);`);

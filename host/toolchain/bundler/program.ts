@@ -102,7 +102,7 @@ export async function bundleProgram(file: string, target: Target, options: Build
     needs,
     ciphersOnly,
     locks,
-    places: placesOf(graph.trail),
+    places: placesOf(graph.trail, code),
     stored: storedCopies(file, options.inStorage ?? []),
   };
 }

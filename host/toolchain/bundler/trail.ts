@@ -8,6 +8,8 @@ import { fileOf, placeName } from "./place.js";
 /** The first map leads to source files, and each later one to the output of the pass before it. */
 export type Trail = TraceMap[];
 
+const ENCODERS = /bthome.(quantities|objects)\.[jt]s$/;
+
 export function addMap(trail: Trail | undefined, map: object | string): void {
   trail?.push(new TraceMap(map as SourceMapInput));
 }
@@ -46,12 +48,19 @@ export function placeOf(origin: ReturnType<typeof trace>): string {
   return origin && !isOwnModule(origin.id) ? placeName(fileOf(origin.id), origin.line) : "";
 }
 
-/** The places of a minified script, which is one line. */
-export function placesOf(trail: Trail): NonNullable<Firmware["places_"]> {
+/**
+ * The places of a minified script, which is one line. An encoder that was folded into the user's function has no frame
+ * of its own in a stack, so it takes the place of the user's code before it.
+ */
+export function placesOf(trail: Trail, code: string): NonNullable<Firmware["places_"]> {
   const places: [number, string][] = [[0, ""]];
+  let last = 0;
   for (const [column] of decodedMappings(trail.at(-1)!)[0] ?? []) {
-    const place = placeOf(trace(trail, 0, column));
-    if (place !== places.at(-1)![1]) places.push([column, place]);
+    const origin = trace(trail, 0, column);
+    const startsFunction = code.slice(last, column + "function".length).includes("function");
+    const isFolded = origin && !placeOf(origin) && ENCODERS.test(origin.id) && !startsFunction;
+    if (!isFolded && placeOf(origin) !== places.at(-1)![1]) places.push([column, placeOf(origin)]);
+    last = column;
   }
   return places;
 }
