@@ -53,10 +53,12 @@ function storedCopies(app: string, names: string[]): Firmware["stored_"] {
   return new Map(copies.map(([name, file]) => [name, file && readSource(file)]));
 }
 
+const CIPHER_FOLDERS = ["src/aes", "src/blake2s", "firmware/backends"];
+
 /** An app that makes a link with keys of its own is more than that. */
 function usesCiphersAlone({ keeps }: Graph, { bindKey, linkKeys }: Firmware["needs"], stored: string[] = []): boolean {
   if (bindKey || linkKeys || keeps("src/transport/link")) return false;
-  return ["src/aes", "src/blake2s"].some(keeps) || stored.some((name) => /^(aes-|blake2s)/.test(name));
+  return CIPHER_FOLDERS.some(keeps) || stored.some((name) => /^(aes-|blake2s|curve25519)/.test(name));
 }
 
 function importing(...files: string[]): string {

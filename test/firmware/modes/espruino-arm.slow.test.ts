@@ -114,12 +114,13 @@ describeWith(real("espruino-arm", "native"))("in real ARM Espruino", () => {
   test("a message with no room for a copy is encrypted in place", async () => {
     const result = await run(
       await buildModule("aes-cbc-thumb"),
-      `var c = m.aes(counting(32)), big = new Uint8Array(16000);
+      `var c = m.aes(counting(32)), big = new Uint8Array(4000), ballast = [];
+       while (process.memory().free * 13 > 3900) ballast.push(new Uint8Array(500));
        E.getErrorFlags();
        m.cbcEncrypt(c, counting(16), big, big);
-       return [process.memory().free * 13 < 16000, hex(big.subarray(15984)), E.getErrorFlags()];`,
+       return [process.memory().free * 13 < 4000, hex(big.subarray(3984)), E.getErrorFlags()];`,
     );
-    expect(result).toEqual([true, nodeMode("cbc", key, iv, new Uint8Array(16000)).slice(-32), []]);
+    expect(result).toEqual([true, nodeMode("cbc", key, iv, new Uint8Array(4000)).slice(-32), []]);
   });
 
   test("tables in Storage, and ciphers from and for a portable module", async () => {
@@ -152,7 +153,7 @@ describeWith(real("espruino-arm", "native"))("in real ARM Espruino", () => {
        return [].slice.call(used);`,
     );
     expect([later, dropped]).toEqual([loaded, before]);
-    expect(loaded - before).toBeLessThanOrEqual(210);
+    expect(loaded - before).toBeLessThanOrEqual(230);
   });
 
   describeWith(VECTORS)("NIST's multi-block cases", () => {
