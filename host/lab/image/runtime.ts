@@ -17,8 +17,8 @@ export interface Image extends Pick<PicoOptions, "flash" | "bootrom"> {
 
 /** An ELF file of the bootrom carries its debugging information. */
 const LARGEST_BOOTROM = 4 * 1024 * 1024;
-/** Simulated seconds. Both runtimes answer within one. */
-const LONGEST_BOOT = 3;
+/** Simulated seconds for a first boot, in which Kaluma formats its file system, and an answer. */
+const LONGEST_BOOT = 20;
 
 function about<T>(path: string, task: () => T): T {
   try {

@@ -1,6 +1,6 @@
 // A session whose board is an emulated Pico with real firmware on it.
 import type { VirtualClock } from "../../../sim/clock.js";
-import { lossyWire } from "../../../sim/faults.js";
+import { inBursts, lossyWire } from "../../../sim/faults.js";
 import { store } from "../../../sim/images/load.js";
 import { createPico, type Pico } from "../../../sim/images/pico.js";
 import type { Model } from "../../../sim/parts/model.js";
@@ -92,7 +92,7 @@ function createImageSession(image: Image, options: ImageRun): RunnableSession & 
     clock,
     key,
     address,
-    stream: lossyWire({ clock, seed, faults: faultsFor(loss) }, pico.uart),
+    stream: lossyWire({ clock, seed, faults: faultsFor(loss) }, inBursts(pico.uart, clock)),
     onAdvert: () => undefined,
     checkBoot: boot.check,
     end: pico.powerOff,
