@@ -37,6 +37,7 @@ declare namespace Kaluma {
     constructor(bus: number, options?: I2COptions);
     write(data: Data, address: number): number;
     read(length: number, address: number): Uint8Array;
+    /** Kaluma 1.2.1 repeats the start after the register, so most parts store nothing. Use `write`. */
     memWrite(data: Data, address: number, register: number, bits?: 8 | 16): number;
     memRead(length: number, address: number, register: number, bits?: 8 | 16): Uint8Array;
     close(): void;

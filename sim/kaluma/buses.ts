@@ -32,7 +32,9 @@ export function busModules({ realm, whileAlive, enter }: Sandbox, hardware: Hard
       return new realm.Uint8Array(answer);
     }
     memWrite(data: Uint8Array | string, address: number, register: number, bits = 8): number {
-      write(address, Buffer.concat([registerBytes(register, bits), bytesOf(data)]));
+      // Kaluma starts again between the two, so a part takes the first byte of the data for a register.
+      write(address, registerBytes(register, bits));
+      write(address, bytesOf(data));
       return data.length;
     }
     memRead(length: number, address: number, register: number, bits = 8): Uint8Array {

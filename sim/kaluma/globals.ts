@@ -11,6 +11,8 @@ import { kalumaTimers } from "./timers.js";
 type Members = Record<string, unknown>;
 type Classes = Record<string, new (...values: unknown[]) => object>;
 
+const HEAP_HEADER = 8;
+
 export function addGlobals(sandbox: Sandbox, hardware: Hardware, files: FileSystem): void {
   const { globals, realm } = sandbox;
   const { profile, address } = hardware;
@@ -50,7 +52,7 @@ export function addGlobals(sandbox: Sandbox, hardware: Hardware, files: FileSyst
       version: "1.2.1",
       builtin_modules: sandbox.listOf(NAMES.require),
       // The heap is not counted, so how much is in use is not a number.
-      memoryUsage: () => ({ heapTotal: profile.variables, heapUsed: NaN, heapPeak: NaN }),
+      memoryUsage: () => ({ heapTotal: profile.variables - HEAP_HEADER, heapUsed: NaN, heapPeak: NaN }),
     },
     atob,
     btoa: (data: Uint8Array | string) => Buffer.from(data).toString("base64"),

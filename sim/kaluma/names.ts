@@ -1,4 +1,4 @@
-// The names that Kaluma 1.2.1 adds to JerryScript on a Pico. A test holds them to Kaluma's source.
+// The names that Kaluma 1.2.1 adds to JerryScript on a Pico. A test holds them to Kaluma's source and its image.
 
 const LISTS = {
   global: `global HIGH LOW INPUT OUTPUT INPUT_PULLUP INPUT_PULLDOWN LOW_LEVEL HIGH_LEVEL RISING FALLING CHANGE pinMode
@@ -7,7 +7,7 @@ const LISTS = {
     micros analogRead analogWrite tone noTone console process TextEncoder TextDecoder btoa atob SystemError print seed
     require storage board`,
   require: `events gpio led button pwm adc i2c spi uart graphics at storage wifi stream net http url rp2 rtc path flash fs
-    vfs_lfs vfs_fat sdcard wdt startup`,
+    vfs_lfs vfs_fat sdcard wdt`,
   console: "log error",
   process: "arch platform version memoryUsage binding builtin_modules getBuiltinModule stdin stdout",
   board: "name uid LED gpio led button pwm adc i2c spi uart",
@@ -19,4 +19,12 @@ const LISTS = {
 export const NAMES = Object.fromEntries(Object.entries(LISTS).map(([owner, list]) => [owner, list.split(/\s+/)]));
 
 /** Node has these, and that JerryScript does not. */
-export const ABSENT = ["WebAssembly", "Intl", "Atomics", "SharedArrayBuffer", "FinalizationRegistry"];
+export const ABSENT = [
+  "WebAssembly",
+  "Intl",
+  "Atomics",
+  "SharedArrayBuffer",
+  "FinalizationRegistry",
+  "WeakRef",
+  "AggregateError",
+];

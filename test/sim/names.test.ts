@@ -72,7 +72,11 @@ testWith(checkout("kaluma"))("Kaluma has the names in its source", () => {
   const setOn = (owner) => all(c, new RegExp(`set_property\\w*\\(\\s*${owner},\\s*(MSTR_\\w+)`, "g")).map(spelled);
   const inSource = {
     global: ["global", ...setOn("global"), ...all(startup, /global(?:\.|, ")(\w+)(?: =|",)/g)],
-    require: /set\(MODULES([^)]*)\)/.exec(show("targets/rp2/target.cmake"))[1].trim().split(/\s+/),
+    require: /set\(MODULES([^)]*)\)/
+      .exec(show("targets/rp2/target.cmake"))[1]
+      .trim()
+      .split(/\s+/)
+      .filter((name) => JSON.parse(show(`src/modules/${name}/module.json`)).require),
     console: setOn("console"),
     process: all(/void register_global_process_object[^]*?\n}/.exec(c)[0], /(MSTR_(?!PROCESS)\w+)/g).map(spelled),
     board: [

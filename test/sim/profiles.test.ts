@@ -5,6 +5,8 @@ import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { findBoard } from "../../host/toolchain/boards.js";
 import { namesOn } from "../../sim/espruino/names.js";
+import { NAMES as KALUMA_NAMES } from "../../sim/kaluma/names.js";
+import { exchange } from "../../sim/images/console.js";
 import { image } from "../support/images.js";
 import { describeWith, testWith, tool } from "../support/needs.js";
 import { ask, picoWith } from "../support/pico.js";
@@ -88,6 +90,29 @@ for (const [name, needs, start] of [
     }
   });
 }
+
+testWith(image("kaluma-rp2040"))("KALUMA_PICO has its image's name, memory, storage, globals and methods", async () => {
+  const [pico, simulated, profile] = [picoWith("kaluma-rp2040"), booted("KALUMA_PICO"), findBoard("KALUMA_PICO")];
+  const about = `[board.name,board.LED,process.arch,process.platform,process.version,process.memoryUsage().heapTotal,
+    process.builtin_modules.slice().sort()]`.replace("\n", "");
+  expect.soft(valueOn(simulated, about)).toEqual(ask(pico, about));
+  expect.soft(+exchange(pico, ".flash -t\r", /-t\r\n(\d+)\r\n/)[1]).toBe(profile.storage);
+  expect.soft(ask(pico, 'new (require("flash").Flash)().ioctl(5)')).toBe(profile.page);
+
+  for (const owner of Object.keys(KALUMA_NAMES).filter((other) => other !== "require")) {
+    await nextTurn();
+    const list = `Object.getOwnPropertyNames(${owner === "fs" ? 'require("fs")' : owner})`;
+    // Two underscores mark what Kaluma keeps for itself.
+    const real = ask(pico, list).filter((name) => !name.startsWith("__"));
+    expect.soft(comparable(valueOn(simulated, list)), owner).toEqual(comparable(real));
+  }
+  // These model a part of the real class, and must add nothing to it.
+  for (const name of ["ADC", "GPIO", "I2C", "LED", "SPI", "UART"]) {
+    const prototype = `require("${name.toLowerCase()}").${name}.prototype`;
+    const methods = JSON.stringify(valueOn(simulated, `Object.getOwnPropertyNames(${prototype})`));
+    expect.soft(ask(pico, `${methods}.filter(name=>!(name in ${prototype}))`), name).toEqual([]);
+  }
+});
 
 describeWith(checkout("Espruino"), tool("python3"))("by Espruino's board files", () => {
   // The Linux build's memory and Storage are not fixed by its file.
