@@ -46,11 +46,11 @@ export function runtimeProblem(identity: Identity, backend?: Backend): string | 
 /** The same for a program, once it is known what that does. */
 export function firmwareProblem(
   identity: Identity,
-  { backend, transport, needs, locks_ }: Firmware,
+  { backend, transport, ciphersOnly_, locks_ }: Firmware,
 ): string | undefined {
   return (
     runtimeProblem(identity, backend) ??
-    lacking(identity, needs.bindKey || needs.linkKeys ? CALLS[transport] : [], `the ${transport} transport`) ??
+    lacking(identity, ciphersOnly_ ? [] : CALLS[transport], `the ${transport} transport`) ??
     lacking(identity, locks_ ? CALLS.lock : [], "locking the console")
   );
 }

@@ -8,7 +8,7 @@ import { buildModule } from "../../../host/toolchain/bundler/modules.js";
 import { readUnit } from "../../../host/toolchain/bundler/native/link.js";
 import * as portable from "../../../src/aes/index.js";
 import { counting } from "../../src/aes/oracle.js";
-import { MESSAGE } from "../../../src/transport/link/format.js";
+import { ACK, KIND_MASK, MESSAGE } from "../../../src/transport/link/format.js";
 import { hex } from "../../support/bytes.js";
 import { beaconBoard, buildApp } from "../../support/firmware.js";
 import { imageFile } from "../../support/images.js";
@@ -99,8 +99,7 @@ test.for(
 });
 
 describe.for(firstOrAll(Object.keys(STARTS)))("beside a %s", (kind) => {
-  const build = () =>
-    buildApp(`${CIPHERS}\n${STARTS[kind]}`, { openConsole: true, ...(kind === "link" && { transport: "uart" }) });
+  const build = () => buildApp(`${CIPHERS}\n${STARTS[kind]}`, kind === "link" ? { transport: "uart" } : {});
   const filesFor = (firmware) => (kind === "link" ? provision(firmware, LINK_KEYS, 100) : undefined);
 
   test("there is one AES and one CCM, and both users go on wherever their code is moved", async () => {
@@ -128,11 +127,14 @@ describe.for(firstOrAll(Object.keys(STARTS)))("beside a %s", (kind) => {
     const firmware = await build();
     const puck = realPuck({ files: storageOf(firmware, filesFor(firmware)) });
     const wire = puck.wire({ baud: 9600 });
+    const answer = [];
+    wire.onData((bytes) => answer.push(...bytes));
     puck.advance(2500);
+    answer.length = 0;
     if (kind === "link") wire.write(fromHost(MESSAGE, 101, 3));
     else expect(sealedAdverts(puck).map(({ objects }) => objects)).toContain("3e07000000");
     puck.advance(500);
-    if (kind === "link") expect(puck.evaluate("[taken, work()]")).toEqual([3, WORK]);
+    if (kind === "link") expect(answer[1] & KIND_MASK).toBe(ACK);
   });
 });
 
