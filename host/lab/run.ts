@@ -87,6 +87,8 @@ async function runCounted(
     output = "";
     if (!process.stdout.isTTY) progress(`${accepted} of ${count}`);
   }
+  // A board that takes time to boot may have sent them all by then.
+  if (output) await print(output);
   const seconds = counted(Math.round(session.clock.now / 1000), "simulated second");
   const frames = link ? `, ${counted(link.stats.framesIn, "frame")} in and ${link.stats.framesOut} out` : "";
   say(`Accepted ${counted(accepted, "reading")} in ${seconds}, through ${counted(cuts, "power cut")}${frames}.`);
