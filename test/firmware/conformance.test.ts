@@ -39,7 +39,10 @@ test("the suite fails a cipher with one wrong table entry, and an open that chec
   expect(conformance({ aes: library.aes, ccmSeal, ccmOpen: () => last }).passed).toBe(0);
 });
 
-describe.for(Object.keys(MODULE_BUDGETS))("dist/device/%s.js", (name) => {
+// Curve25519 has its vectors in native/curve.test.ts, since the self-test does not carry it.
+const MODULES = Object.keys(MODULE_BUDGETS).filter((name) => name !== "curve25519-thumb");
+
+describe.for(MODULES)("dist/device/%s.js", (name) => {
   const thumb = name.includes("thumb");
 
   test("passes in the simulator", () => {
