@@ -72,7 +72,8 @@ export function createQueuedPort(
   }
 
   function signal(stop: boolean): void {
-    if (options.flowControl && stopped !== stop) wire.send(Uint8Array.of((stopped = stop) ? XOFF : XON));
+    if (options.flowControl && stopped !== stop) wire.send(Uint8Array.of(stop ? XOFF : XON));
+    stopped = stop;
   }
 
   function serve(): void {

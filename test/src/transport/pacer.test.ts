@@ -82,7 +82,8 @@ describe("the pacer", () => {
         const { pacer, clock, writes, hear } = paced(([mark]) => void expect(stopped && mark > 127).toBe(false));
         const frames = [];
         for (const what of steps) {
-          if (what === "on" || what === "off") hear((stopped = what === "off") ? XOFF : XON);
+          stopped = what === "off" || (stopped && what !== "on");
+          if (what === "on" || what === "off") hear(stopped ? XOFF : XON);
           else if (what === "wait") clock.advance(50);
           else if (what === "slowDown") pacer.slowDown();
           else pacer.write(frames[frames.push(frame(what, frames.length + (what > 32 ? 128 : 0))) - 1]);
