@@ -71,11 +71,19 @@ export function createCommands(clock: Clock, pacer: Pacer, stats: LinkStats, sen
     const mine = stop();
     const [first] = queue;
     if (!first) return;
-    const step = sender.transmit(first);
-    if (mine != turn) return;
-    // The wait starts when the last byte is out, however slow the connection is.
+    // A stream that throws has lost a frame, as any may, so the wait starts all the same.
+    let step: Step = "hello";
+    try {
+      step = sender.transmit(first);
+    } finally {
+      if (mine == turn) awaitAnswer(step, mine);
+    }
+  }
+
+  /** The wait starts when the last byte is out, however slow the connection is. */
+  function awaitAnswer(step: Step, mine: number): void {
     pacer.whenSent(() => {
-      if (mine == turn) cancel = clock.after(backOff(step) + first.bytes.length * WAIT_PER_BYTE, () => retry(step));
+      if (mine == turn) cancel = clock.after(backOff(step) + queue[0].bytes.length * WAIT_PER_BYTE, () => retry(step));
     });
   }
 

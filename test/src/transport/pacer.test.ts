@@ -177,3 +177,15 @@ describe("a long command", () => {
     expect([sent(), outcomes]).toEqual([["hello", "rekey 300", "hello"], []]);
   });
 });
+
+test("a command whose stream throws is tried again", () => {
+  let isOpen = false;
+  const { stream, clock, shape } = recorded(() => {
+    if (!isOpen) throw new Error("port closed");
+  });
+  const link = createHostLink({ stream, clock, random: frame, keysFor: () => KEYS, lastCounter: () => -1 });
+  expect(() => link.send(frame(0))).toThrow("port closed");
+  isOpen = true;
+  clock.advance(600);
+  expect(shape().map((write) => write.split(" at ")[1])).toEqual(["0", "500"]);
+});
