@@ -57,8 +57,10 @@ export function createBuilder<T>(
 
   /** Native code takes only lists of bytes that fit, while its lease lasts. This throws the cause, or else mends it. */
   function finish(objects: BthomeObject[], length: number): Uint8Array {
+    // JSON shows a typed array as a list. Were that refused only at a lease's end, the board would be locked by then.
+    const joined = joinObjects(objects);
     if (!length) {
-      const bytes = new Uint8Array(joinObjects(objects));
+      const bytes = new Uint8Array(joined);
       const text = "[[" + bytes.join() + "]]";
       checkFit(bytes.length, tail.length);
       length = attempt(text) || attempt(text, nextLease()) || fail("self-test", "native code declined a good advert");

@@ -63,6 +63,20 @@ for (const engine of ["espruino", "espruino-arm"]) {
         }
       });
 
+      test("refuses a typed array as an object at once, and not only when its lease ends", async () => {
+        const firmware = await buildApp(
+          `import { bthome, startBeacon } from "sensorseal/firmware";
+        const beacon = startBeacon({});
+        for (let i = 0; i < 2; i++) {
+          try { beacon.send([new Uint8Array([1, 100])]); } catch (error) { beacon.send([bthome.text(error.message)]); }
+        }`,
+          { backend: best },
+        );
+        const sent = await (await flash(engine, firmware)).boot("report(sent)");
+        const refusal = "5306" + Buffer.from("object").toString("hex");
+        expect(sent.map((advert) => openAdvert(bytes(advert)).objects)).toEqual([refusal, refusal]);
+      });
+
       test("encodes wide, signed and special objects as the format says", async () => {
         const firmware = await buildApp(
           `import { bthome as b, startBeacon } from "sensorseal/firmware";
