@@ -16,6 +16,8 @@ const TURNS_TO_BE_SURE = 4;
 const SKIPPED_SHARE = 1 / 8;
 /** Shorter stretches between two rests are the runtime's own ticks. */
 const LEAST_WORK = 20_000;
+/** Cycles after a USB packet in which no time is skipped: Kaluma reads the timer for each character that it takes in. */
+const TAKING_INPUT = 200_000;
 
 /** A run of like turns through one place that reads the timer. */
 interface Loop {
@@ -39,10 +41,11 @@ export function watchIdle(
   skip: (nanoseconds: number) => void,
   onWork: (cycles: number) => void,
 ): IdleWatch {
-  const { core, clock } = chip;
+  const { core, clock, usbCtrl } = chip;
   const stackTop = chip.readUint32(VECTOR_TABLE);
   const loops = new Map<number, Loop>();
   let restedAt = 0;
+  let inputAt = -Infinity;
 
   function restSince(cycle: number): void {
     if (cycle - restedAt >= LEAST_WORK) onWork(cycle - restedAt);
@@ -62,7 +65,7 @@ export function watchIdle(
     if (++loop.turns < TURNS_TO_BE_SURE) return;
     // The turn that began this run was idle, and so was the loop's own part of the turn that had work.
     restSince(loop.firstCycle - 2 * turn);
-    skip((clock.nanos - loop.firstTime) * SKIPPED_SHARE);
+    if (core.cycles - inputAt > TAKING_INPUT) skip((clock.nanos - loop.firstTime) * SKIPPED_SHARE);
   }
 
   const timer = chip.peripherals[TIMER];
@@ -70,6 +73,12 @@ export function watchIdle(
   timer.readUint32 = (offset): number => {
     if (offset === LOW_WORD) onTimeRead();
     return read(offset);
+  };
+
+  const deliver = usbCtrl.endpointReadDone.bind(usbCtrl);
+  usbCtrl.endpointReadDone = (endpoint, packet, delay): void => {
+    if (packet.length) inputAt = core.cycles;
+    deliver(endpoint, packet, delay);
   };
 
   return {
