@@ -26,6 +26,18 @@ export default typescript.config(
   },
   {
     files: ["{src,firmware}/**"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "LogicalExpression[operator='||'] > BinaryExpression.left[operator=/^[-+*\\u002f]+$/]",
+          message: "An RP2040's arithmetic gives Infinity in place of NaN, so apply a default before it.",
+        },
+      ],
+    },
+  },
+  {
+    files: ["{src,firmware}/**"],
     ignores: ["src/hal/**"],
     rules: { "no-restricted-globals": ["error", ...PLATFORM] },
   },

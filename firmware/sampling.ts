@@ -58,7 +58,8 @@ export function sample(
 
   // Espruino parses even the branches that it skips, so all that is rare stays out of here. `answer` is only a local.
   function tick(answer?: Answer): void {
-    later(tick, options.seconds! * 1000 || 60_000);
+    // The default comes first: an RP2040's arithmetic gives Infinity where others give NaN.
+    later(tick, (options.seconds || 60) * 1000);
     if (awaited) awaited();
     try {
       ((answer = options.read!() as Answer) && answer[0] ? send! : settle)(answer);

@@ -51,9 +51,9 @@ export function aes(key: Uint8Array): ThumbCipher {
   return { key_: toFlatString(keyLength(key) && new Bytes(key), key.length) || outOfMemory() };
 }
 
-/** The length of bytes that are all there. Espruino also lets a bare ArrayBuffer pass as bytes. */
+/** The length of bytes that are all there. Espruino also lets a bare ArrayBuffer, with no offset, pass as bytes. */
 function heldLength(bytes: Uint8Array): number {
-  return lengthOf(bytes) + bytes.byteOffset > (bytes.buffer || bytes).byteLength
+  return lengthOf(bytes) + ~~bytes.byteOffset > (bytes.buffer || bytes).byteLength
     ? fail("bytes", "the view runs past the end of its buffer")
     : bytes.length;
 }

@@ -34,7 +34,7 @@ export function fastAes(key: Uint8Array, tables?: Tables): Cipher {
     const position = (i - FIRST_KEY * 4) % length;
     // RotWord comes at the start of each key's length. So does SubWord, and in AES-256 half way too.
     const byte = bytes[i - (position > 3 ? 4 : position > 2 ? 7 : 3)];
-    bytes[i] = bytes[i - length] ^ (position < 4 || (length > 24 && position >> 2 == 4) ? sbox[byte] : byte);
+    bytes[i] = bytes[i - length] ^ (position % (length > 24 ? 16 : length) < 4 ? sbox[byte] : byte);
     if (!position) {
       bytes[i] ^= roundConstant;
       roundConstant = double(roundConstant);

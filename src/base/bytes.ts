@@ -12,7 +12,7 @@ export function lengthOf(bytes: Uint8Array): number {
  * lets a bare ArrayBuffer, which has no buffer and no offset, pass as bytes.
  */
 export function view(bytes: Uint8Array, start: number, length: number): Uint8Array {
-  return new Uint8Array((length && (bytes.buffer || bytes)) as ArrayBuffer, bytes.byteOffset + start || start, length);
+  return new Uint8Array((length && (bytes.buffer || bytes)) as ArrayBuffer, (bytes.byteOffset || 0) + start, length);
 }
 
 /** The same bytes as a Uint8Array, for code that reads them as numbers: an Int8Array's would be negative. */

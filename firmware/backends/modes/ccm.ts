@@ -11,7 +11,7 @@ type Ccm = (cipher: Cipher, nonce: Uint8Array, data: Uint8Array, tagLength: numb
 
 /** Espruino lets a view run past its buffer. A copy of one ends in zeros, which is how the portable mode reads it. */
 function held(bytes: Uint8Array, length: number): Uint8Array {
-  return bytes.byteOffset + length > (bytes.buffer || bytes).byteLength ? new Uint8Array(bytes) : bytes;
+  return bytes.byteOffset > (bytes.buffer || bytes).byteLength - length ? new Uint8Array(bytes) : bytes;
 }
 
 /** The start of `work`, in a buffer of its own length if there is room for one. */

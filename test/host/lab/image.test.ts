@@ -135,16 +135,19 @@ describe.for([
       ]).toEqual([exit, expect.stringMatching(message)]);
     });
 
-    if (onEspruino) {
-      test("reads a part on SPI", async () => {
-        const transfer = "SPI1.setup({ sck: D18, mosi: D19, miso: D16 }); var id = SPI1.send([0xd0, 0], D17)[1];";
-        const run = await sim(
-          `${IMPORT}${transfer} startLink({ read: () => [bthome.count(id)] });`,
-          "--count 1 --attach bme280@D17",
-        );
-        expect(valuesIn(run), run.stderr).toEqual([[0x60]]);
-      });
+    test("reads a part on SPI, once a minute if the app does not say how often", async () => {
+      const transfer = onEspruino
+        ? "SPI1.setup({ sck: D18, mosi: D19, miso: D16 }); var id = SPI1.send([0xd0, 0], D17)[1];"
+        : "pinMode(17, OUTPUT); digitalWrite(17, 1); var spi = board.spi(0); digitalWrite(17, 0); var id = spi.transfer(new Uint8Array([0xd0, 0]))[1];";
+      const run = await sim(
+        `${IMPORT}${transfer} startLink({ read: () => [bthome.count(id)] });`,
+        "--count 2 --attach bme280@D17",
+      );
+      expect(valuesIn(run), run.stderr).toEqual([[0x60], [0x60]]);
+      expect(run.stderr).toMatch(/Accepted 2 readings in 6\d simulated seconds/);
+    });
 
+    if (onEspruino) {
       testWith(checkout("EspruinoDocs"))("reads a BME280 on I2C with Espruino's own driver", async () => {
         const app = `${IMPORT}I2C1.setup({ scl: D5, sda: D4 });
           var bme = require("./BME280.js").connect(I2C1);
