@@ -39,9 +39,9 @@ function loadKaluma(pico: Pico, code: Uint8Array, files: Files, fs: string): voi
 
 /**
  * Takes a Pico with a bare runtime, and leaves it on, with its console open and the program not yet started.
- * `fs` is an expression for Kaluma's file system, for a caller that can mount it more safely than Kaluma does.
+ * `fs` is an expression for Kaluma's file system, mounted afresh: it is not safe to write as Kaluma mounts it.
  */
-export function store(pico: Pico, firmware: Firmware, files: Files, fs = 'require("fs")'): void {
+export function store(pico: Pico, firmware: Firmware, files: Files, fs: string): void {
   const modules = [...(firmware.stored_ ?? [])].flatMap(([name, source]) =>
     source ? [[name, Buffer.from(source)]] : [],
   );
@@ -53,11 +53,4 @@ export function store(pico: Pico, firmware: Firmware, files: Files, fs = 'requir
     { ...Object.fromEntries(modules), ...firmware.files, ...files },
     fs,
   );
-}
-
-/** As `store`, but it leaves the Pico off. */
-export function load(pico: Pico, firmware: Firmware, files: Files, fs?: string): void {
-  store(pico, firmware, files, fs);
-  pico.console.close();
-  pico.powerOff();
 }

@@ -3,14 +3,13 @@ import { expect, test } from "vitest";
 import { buildLinkApp } from "../../bench/rigs/link-app.js";
 import { BARE_APP, puckCosts } from "../../bench/rigs/link-puck.js";
 import { provision } from "../../host/index.js";
-import { load } from "../../sim/images/load.js";
 import { deframer, stuff } from "../../src/transport/link/framing.js";
 import { bytes, hex } from "../support/bytes.js";
 import { buildApp, KEYS } from "../support/firmware.js";
 import { named, wireOf } from "../support/frames.js";
 import { image, imageFile } from "../support/images.js";
 import { describeWith } from "../support/needs.js";
-import { picoWith, runUntil } from "../support/pico.js";
+import { load, picoWith, runUntil } from "../support/pico.js";
 import { PUCK_RELEASE, puckImage, realPuck } from "../support/puck.js";
 
 const down = (kind, counter, payload) => wireOf(kind, counter, payload, { down: true });

@@ -2,14 +2,13 @@
 import { expect, test } from "vitest";
 import { patience } from "../../host/gateway/exchange.js";
 import { buildFirmware, provision } from "../../host/index.js";
-import { load } from "../../sim/images/load.js";
 import { pacedWriter } from "../../src/transport/pacing.js";
 import { hex } from "../support/bytes.js";
 import { atBaud, commandOf, hostAt, releasedLink } from "../support/commands.js";
 import { KEYS } from "../support/firmware.js";
 import { image } from "../support/images.js";
 import { describeWith, testWith } from "../support/needs.js";
-import { picoWith, runUntil } from "../support/pico.js";
+import { load, picoWith, runUntil } from "../support/pico.js";
 import { eventually, puckImage, realPuck, storageOf } from "../support/puck.js";
 
 /** The second command meets the echo of the first, which nobody has acknowledged, and the rotation meets both. */

@@ -3,14 +3,13 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { buildFirmware, provision } from "../../../host/index.js";
 import { counterFile, keyFiles } from "../../../host/toolchain/provision.js";
-import { load } from "../../../sim/images/load.js";
 import { createRandom } from "../../../sim/random.js";
 import { emulatedDesk } from "../../support/emulated-desk.js";
 import { KEYS } from "../../support/firmware.js";
 import { image } from "../../support/images.js";
 import { journeyAt, shedKeyring } from "../../support/journey.js";
 import { describeWith } from "../../support/needs.js";
-import { ask, picoWith } from "../../support/pico.js";
+import { ask, load, picoWith } from "../../support/pico.js";
 
 /** The ready firmware on a Pico that is still off, and its owner. */
 async function shed(options, filesFor = (firmware) => provision(firmware, KEYS)) {

@@ -6,7 +6,6 @@ import { buildFirmware, provision } from "../../../host/index.js";
 import { currentKeys } from "../../../host/keys/device.js";
 import { WRITABLE_FS } from "../../../host/toolchain/flash/kaluma-mount.js";
 import { evaluate, exchange, openConsole } from "../../../sim/images/console.js";
-import { load } from "../../../sim/images/load.js";
 import { createRandom } from "../../../sim/random.js";
 import { emulatedDesk } from "../../support/emulated-desk.js";
 import { KEYS } from "../../support/firmware.js";
@@ -14,7 +13,7 @@ import { image, imageFile } from "../../support/images.js";
 import { journeyAt } from "../../support/journey.js";
 import { firstFrame, flashOnDesk } from "../../support/kaluma.js";
 import { describeWith, tool } from "../../support/needs.js";
-import { picoWith } from "../../support/pico.js";
+import { load, picoWith } from "../../support/pico.js";
 
 /** Where `Flash` counts from, and places in Kaluma's `vfs_lfs_root_t` and `vfs_lfs_handle_t`. */
 const [FLASH_AT, LAST_HANDLE_AT, METADATA_MAX_AT] = [0x100fc000, 8, 200];

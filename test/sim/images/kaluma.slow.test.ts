@@ -13,7 +13,6 @@ import { selftestPieces } from "../../../host/toolchain/flash/selftest-pieces.js
 import { runSelftest } from "../../../host/toolchain/flash/selftest.js";
 import { counterFile, keyFiles } from "../../../host/toolchain/provision.js";
 import { evaluate, openConsole } from "../../../sim/images/console.js";
-import { load } from "../../../sim/images/load.js";
 import { modelNamed } from "../../../sim/parts/index.js";
 import { framesIn } from "../../firmware/native/frames.js";
 import { pty } from "../../host/toolchain/flash/benches.js";
@@ -23,7 +22,7 @@ import { image } from "../../support/images.js";
 import { journeyAt } from "../../support/journey.js";
 import { attachPico, firstFrame, flashOnDesk, installKalumaCli, kalumaCli, senderIn } from "../../support/kaluma.js";
 import { describeWith, SOCAT, testWith } from "../../support/needs.js";
-import { ask, picoWith, runUntil } from "../../support/pico.js";
+import { ask, load, picoWith, runUntil } from "../../support/pico.js";
 
 const KALUMA = { board: "KALUMA_PICO" };
 
@@ -95,14 +94,15 @@ describeWith(image("kaluma-rp2040"))("Kaluma's RP2040 image", { timeout: 1_800_0
     },
   );
 
-  // The whole suite takes minutes here, and runs in JerryScript's own shell.
-  test("passes the self-test's first piece of CCM, and gives its figures", async () => {
+  test("passes every vector of the self-test, and gives its figures", async () => {
     const { pico, desk } = await plugIn();
     const board = attachPico(pico);
-    const [piece] = await selftestPieces(chooseTarget(findBoard("KALUMA_PICO"), {}));
+    const pieces = await selftestPieces(chooseTarget(findBoard("KALUMA_PICO"), {}));
     const identity = await desk.during(survey(board, []));
-    const report = await desk.during(runSelftest(board, identity, [piece], () => undefined));
-    expect(report.groups).toMatchObject([{ backend: "fast", passed: piece.vectors.length, failed: [] }]);
+    const report = await desk.during(runSelftest(board, identity, pieces, () => undefined));
+    expect(report.groups.flatMap(({ failed }) => failed)).toEqual([]);
+    const passed = report.groups.reduce((sum, group) => sum + group.passed, 0);
+    expect([report.groups[0].backend, passed]).toEqual(["fast", pieces.flatMap(({ vectors }) => vectors).length]);
     expect(report.millisecondsPerBlock).toBeGreaterThan(1);
     expect(report.freeBytes.loaded).toBeLessThan(report.freeBytes.idle);
   });

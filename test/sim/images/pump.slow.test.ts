@@ -2,13 +2,12 @@
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { provision } from "../../../host/index.js";
-import { load } from "../../../sim/images/load.js";
 import { emulatedDesk } from "../../support/emulated-desk.js";
 import { buildApp, KEYS } from "../../support/firmware.js";
 import { image } from "../../support/images.js";
 import { journeyAt, shedKeyring } from "../../support/journey.js";
 import { testWith } from "../../support/needs.js";
-import { picoWith } from "../../support/pico.js";
+import { load, picoWith } from "../../support/pico.js";
 
 const [, APP] = /```ts app\n([^]*?)```/.exec(readFileSync(new URL("../../../docs/pico.md", import.meta.url), "utf8"));
 
