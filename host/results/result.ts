@@ -43,7 +43,11 @@ const FAULTS = new Map([
   ["no-key", "it has no key; flash it"],
   ["counter-lost", "its counter is gone, so it will not send under this key; flash it with a new key"],
   ["counter-spent", "it has used every counter value; flash it with a new key"],
-  ["counter-full", "its counter is waiting for a good supply; if this lasts over 10 seconds, change the battery"],
+  [
+    "counter-full",
+    "its counter is waiting for a good supply; if this lasts over 10 seconds, change the battery; " +
+      "if it still lasts, Storage is full: erase it, and flash the board with a new key",
+  ],
   ["no-answer", "the promise from `read` did not settle before the next reading; check the sensor"],
   ["flash", "its flash did not keep a write; check the battery"],
   ["self-test", "its AES gave a wrong answer; flash it again"],
