@@ -28,7 +28,7 @@ export interface Dialect {
   piece: number;
   /** A function from a file's name to its bytes as a string, which is empty if there is no such file. */
   contents: string;
-  /** Says `[name, size, offset, base64]` for each piece of each of these files that exists. */
+  /** Says `[name, size, offset, base64]` for each piece of these files. A counter with a torn header is empty. */
   read(names: string[]): string;
   /** Erases these, and throws at one that stays. */
   erase(names: string[]): string;

@@ -10,7 +10,7 @@
 //
 // None of them rests on the device's lock, which another keyring does not see and a stalled run can lose.
 import { randomBytes } from "node:crypto";
-import { FIRST_COUNTER } from "../../../src/transport/counter.js";
+import { counterName, FIRST_COUNTER, LEASE } from "../../../src/transport/counter.js";
 import { readKeyring } from "../../keys/keyring.js";
 import { counterFile } from "../provision.js";
 import {
@@ -95,6 +95,13 @@ function ownerOf({ device }: Plan): Files {
   return { [OWNER_FILE]: ownerFile(device.id!) };
 }
 
+/** A torn header cannot be erased, and beside a new file of its name it would pass for a second copy. */
+function firstCounter(found: Files): number {
+  let first = FIRST_COUNTER;
+  while (found[counterName(first)]?.length === 0) first += LEASE;
+  return first;
+}
+
 /** Rule 1. A kept counter that only its key vouches for gets an owner, since that key may be about to go. */
 export function counterSteps(dialect: Dialect, plan: Plan, found: Files): Step[] {
   if (plan.keptCounter) return ownerIn(found[OWNER_FILE]) === plan.device.id ? [] : storeSteps(dialect, ownerOf(plan));
@@ -104,7 +111,7 @@ export function counterSteps(dialect: Dialect, plan: Plan, found: Files): Step[]
     // A compaction that is cut short can bring an erased file back, and that must never be an old key or counter.
     // A board that looks blank may have them too: its owner, or a run that was killed, may have erased them.
     ...scrubSteps(dialect),
-    ...storeSteps(dialect, counterFile(FIRST_COUNTER)),
+    ...storeSteps(dialect, counterFile(firstCounter(found))),
     ...createSteps(dialect, ownerOf(plan)),
   ];
 }

@@ -36,6 +36,7 @@ const DIALECT: Dialect = {
   contents: `function(name){return ${STORAGE}.read(name)||""}`,
   read: (names) =>
     oneLine(`${chosenFrom(LIST, names)}.forEach(function(name){var size=(${STORAGE}.read(name)||"").length;
+      if(!size&&"*"+name.slice(4)=="${ALL_COUNTERS}")ssSay([name,0,0,""]);
       for(var at=0;at<size;at+=384)ssSay([name,size,at,btoa(${STORAGE}.read(name,at,Math.min(384,size-at)))])})`),
   // A power cut during compaction can leave several files of one name.
   erase: (names) =>

@@ -106,7 +106,7 @@ describeWith(real("espruino"))("in real Espruino, the bundle does what the scrip
   test("eval finds the user's name where the library has the same", async () => {
     const app = `import { ctr, aes, pad } from "sensorseal/aes"; function fail() { return 7; } function view() { return 1; }
       R([eval("fail() + view()"), pad(ctr(aes(new Uint8Array(16)), new Uint8Array(16), new Uint8Array(1)))[0]]);`;
-    expect(await boot((await build(app)).code)).toEqual([[8, 0x66]]);
+    expect(await boot((await build(app, { backend: "portable" })).code)).toEqual([[8, 0x66]]);
   });
 });
 
