@@ -180,5 +180,6 @@ describeWith(
 });
 
 test("the sensorseal library puts no header on the include path that another library could have", () => {
-  expect(readdirSync(SOURCE).filter((name) => !/\.[cS]$|^sensorseal\w*\.h$/.test(name))).toEqual([]);
+  const files = readdirSync(SOURCE, { withFileTypes: true }).flatMap((entry) => (entry.isFile() ? [entry.name] : []));
+  expect(files.filter((name) => !/\.[cS]$|^sensorseal\w*\.h$/.test(name))).toEqual([]);
 });

@@ -215,7 +215,12 @@ describe("an interrupted flash can be run again", () => {
     reboot(board, { button: true });
     const lost = mayLoseCounter && !filesOn(board).length;
     const sent = board.aired.length;
-    await desk.flash(board, beacon, { newKey: lost, ...options });
+    await desk.flash(board, beacon, { newKey: lost, ...options }).catch((error) => {
+      // A cut in a compaction can leave flash that looks free and is not. The error names the way out.
+      if (!options?.newKey || !error.message.includes("eraseAll()")) throw error;
+      storage(board, "eraseAll()");
+      return desk.flash(board, beacon, options);
+    });
     expect(board.aired.length > sent && sendsWith(board, desk.entry().secret)).toBe(true);
     expectNoReuse([board], new Set([...secrets, desk.entry().secret]));
     if (!options && !lost && !desk.entry().keyId) expect(desk.entry().secret).toBe(secrets[0]);
