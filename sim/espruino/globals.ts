@@ -4,6 +4,7 @@ import { createNative } from "../native/index.js";
 import { builtinAes } from "./builtin-aes.js";
 import { busGlobals } from "./buses.js";
 import type { Context, Members } from "./context.js";
+import type { MappedFlash } from "./mapped-flash.js";
 import { moduleGlobals } from "./modules.js";
 import { namesOn, type Names } from "./names.js";
 import { addScreen, onboardGlobals } from "./onboard.js";
@@ -27,11 +28,11 @@ function namesFor({ hardware: { profile } }: Context): Names {
   return { ...names, global: [...names.global, "NRF", "Bluetooth"], NRF: namesOn("PUCKJS").NRF };
 }
 
-function modelled(context: Context, names: Names, storage: Storage, pins: Members): Members {
+function modelled(context: Context, names: Names, storage: Storage, flash: MappedFlash, pins: Members): Members {
   const { sandbox, hardware, events } = context;
   const serial = serialGlobals(context);
   const system = systemGlobals(context, names.require);
-  const native: Members = { ...createNative(sandbox.realm) };
+  const native: Members = { ...createNative(sandbox.realm, hardware.profile.mapped ? flash : undefined) };
   if (!hardware.profile.backends.includes("thumb")) delete native.nativeCall;
   return {
     ...pins,
@@ -39,7 +40,7 @@ function modelled(context: Context, names: Names, storage: Storage, pins: Member
     ...system.globals,
     ...espruinoTimers(sandbox, events),
     ...busGlobals(context, pins),
-    ...moduleGlobals(context, names, storage),
+    ...moduleGlobals(context, names, storage, flash),
     ...onboardGlobals(context, names),
     arguments: undefined,
     E: { ...native, ...utilities(context), ...serial.E, ...system.E },
@@ -48,12 +49,12 @@ function modelled(context: Context, names: Names, storage: Storage, pins: Member
   };
 }
 
-export function addGlobals(context: Context, storage: Storage): void {
+export function addGlobals(context: Context, storage: Storage, flash: MappedFlash): void {
   const { globals, realm } = context.sandbox;
   const names = namesFor(context);
   const { globals: pinMembers, pins } = pinGlobals(context);
   addQuirks(context);
-  const model = modelled(context, names, storage, pinMembers);
+  const model = modelled(context, names, storage, flash, pinMembers);
 
   const present = Object.getOwnPropertyNames(realm.globalThis);
   for (const name of present)

@@ -3,19 +3,21 @@ import { createHash } from "node:crypto";
 import { conform, unmodelled } from "../conform.js";
 import { doingNothing, type Context, type Members } from "./context.js";
 import { toBytes } from "./data.js";
+import type { MappedFlash } from "./mapped-flash.js";
 import type { Names } from "./names.js";
 import { storageModule } from "./storage-module.js";
 import type { Storage } from "./storage.js";
 
-export function moduleGlobals(context: Context, names: Names, storage: Storage): Members {
+export function moduleGlobals(context: Context, names: Names, storage: Storage, flash: MappedFlash): Members {
   const { sandbox, hardware } = context;
-  const { Storage, StorageFile } = storageModule(context, storage);
+  const { Storage, StorageFile } = storageModule(context, storage, flash);
   const cache = new Map<string, unknown>();
 
   const hash = (name: string) => (data: unknown) =>
     new sandbox.realm.Uint8Array(createHash(name).update(toBytes(data)).digest()).buffer;
   const builtIn: Record<string, () => Members> = {
     Storage: () => Storage,
+    Flash: () => ({ erasePage: sandbox.whileAlive(flash.erasePage) }),
     neopixel: () => doingNothing("write"),
     crypto: () => ({
       ...Object.fromEntries([1, 224, 256, 384, 512].map((bits) => [`SHA${bits}`, hash(`sha${bits}`)])),

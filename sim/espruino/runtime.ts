@@ -4,8 +4,9 @@ import { PROGRAM } from "../places.js";
 import type { Sandbox } from "../sandbox.js";
 import { createEvents, type Events } from "./events.js";
 import { addGlobals } from "./globals.js";
+import { mapFlash } from "./mapped-flash.js";
 import { findPin } from "./pins.js";
-import { checkAtPowerOn, createStorage } from "./storage.js";
+import { checkAtPowerOn, createStorage, fillsPages } from "./storage.js";
 import { wiringOf } from "./wiring.js";
 
 const BOOT_FILE = ".bootcde";
@@ -37,13 +38,16 @@ export function createEspruino(hardware: Hardware): Runtime {
   const wiring = wiringOf(profile.name);
   return {
     install(code, files): void {
-      if (code) storage.write(BOOT_FILE, code);
-      for (const [name, content] of Object.entries(files)) storage.write(name, content);
+      const all = Object.entries({ ...(code && { [BOOT_FILE]: code }), ...files });
+      // A file of whole pages is meant to lie on them, as the slots of an updatable board do.
+      for (const first of [true, false])
+        for (const [name, content] of all)
+          if (fillsPages(flash, content.length) === first) storage.write(name, content);
     },
     powerOn: () => checkAtPowerOn(flash),
     furnish(sandbox): () => boolean {
       const events = createEvents(sandbox);
-      addGlobals({ sandbox, hardware, events, wiring }, storage);
+      addGlobals({ sandbox, hardware, events, wiring }, storage, mapFlash(flash));
       catchUncaught(sandbox, events);
       return () => sandbox.enter(() => boot(sandbox, events, storage.read(".bootrst") ?? storage.read(BOOT_FILE)));
     },

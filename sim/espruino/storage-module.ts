@@ -1,6 +1,7 @@
 // `require("Storage")`: what a program sees of the files in storage.ts.
 import type { Context, Members } from "./context.js";
 import { toBytes, toText } from "./data.js";
+import type { MappedFlash } from "./mapped-flash.js";
 import type { Storage } from "./storage.js";
 
 /** A StorageFile is a run of files of this size, whose names end in the characters 1, 2, 3 and so on. */
@@ -64,7 +65,11 @@ function storageFileClass(storage: Storage): new (name: string, mode: string) =>
   };
 }
 
-export function storageModule({ sandbox }: Context, files: Storage): { Storage: Members; StorageFile: object } {
+export function storageModule(
+  { sandbox }: Context,
+  files: Storage,
+  flash: MappedFlash,
+): { Storage: Members; StorageFile: object } {
   const guarded = Object.entries(files).map(([name, action]) => [name, sandbox.whileAlive(action)]);
   const storage: Storage = Object.fromEntries(guarded);
   const StorageFile = storageFileClass(storage);
@@ -86,7 +91,7 @@ export function storageModule({ sandbox }: Context, files: Storage): { Storage: 
       ),
     readArrayBuffer(name: string): ArrayBuffer | undefined {
       const text = storage.read(name);
-      return text === undefined ? text : new sandbox.realm.Uint8Array(toBytes(text)).buffer;
+      return text === undefined ? text : flash.lend(name, new sandbox.realm.Uint8Array(toBytes(text)).buffer);
     },
     readJSON(name: string, quiet?: boolean): unknown {
       const text = storage.read(name);

@@ -75,6 +75,17 @@ function compact(flash: Flash): void {
   erasePages(flash, start + done, end);
 }
 
+/** Where in the flash a file's bytes start. */
+export function offsetOf(flash: Flash, name: string): number | undefined {
+  const entry = walk(flash).entries.find((candidate) => candidate.name === name.slice(0, NAME));
+  return entry && entry.at + HEADER;
+}
+
+/** Whether a file of this length, with its header, is a whole number of pages. */
+export function fillsPages({ page }: Flash, length: number): boolean {
+  return span(length) % page === 0;
+}
+
 /** At power-on, Espruino erases all of Storage if the chain does not end in blank flash. */
 export function checkAtPowerOn(flash: Flash): void {
   const { entries, stop } = walk(flash);

@@ -7,7 +7,14 @@ import { toBytes } from "./data.js";
 const VERSION = "2v29";
 const HARDWARE_VERSIONS: Members = { PUCKJS: 2.1, BANGLEJS: 1, BANGLEJS2: 2 };
 
-function watchdog({ sandbox, hardware }: Context): Members {
+/** Unlike `load`, a reset of the chip ends any connection. */
+function reboot({ hardware }: Context): void {
+  hardware.bluetooth.connected = false;
+  hardware.restart(true);
+}
+
+function watchdog(context: Context): Members {
+  const { sandbox, hardware } = context;
   let milliseconds = 0;
   let stop: (() => void) | undefined;
 
@@ -16,7 +23,7 @@ function watchdog({ sandbox, hardware }: Context): Members {
     if (!milliseconds) return;
     stop = sandbox.after(milliseconds, () => {
       hardware.note("the watchdog was not kicked in time, and restarted the board");
-      hardware.restart(true);
+      reboot(context);
     });
   }
 
@@ -89,7 +96,7 @@ export function systemGlobals(context: Context, modules: string[]): { globals: M
       getErrorFlags: () => sandbox.listOf([]),
       getFlags: () => ({ ...flags }),
       setFlags: (more: object) => void Object.assign(flags, more),
-      reboot: () => hardware.restart(true),
+      reboot: () => reboot(context),
       setTimeZone: timeZoneSetter(context),
     },
   };

@@ -8,6 +8,13 @@ export interface Realm {
   ArrayBuffer: ArrayBufferConstructor;
 }
 
+/** Flash that lies in the address space. */
+export interface Mapped {
+  region: Region;
+  /** The address of a buffer that stands for part of it. */
+  addressOf(buffer: unknown): number | undefined;
+}
+
 /** Members for a simulated `E`. None of them uses `this`. */
 export interface Native {
   toFlatString(...parts: unknown[]): object | "" | undefined;
@@ -71,7 +78,7 @@ function createHeap(): { place(buffer: ArrayBufferLike): Region; defrag(): void 
  * Makes the native-call members of `E` for one boot. Native code runs on an emulated Cortex-M0+.
  * @example const E = { ...createNative({ Uint8Array, ArrayBuffer }) };
  */
-export function createNative(realm: Realm): Native {
+export function createNative(realm: Realm, flash?: Mapped): Native {
   const heap = createHeap();
   const flat = new WeakSet<ArrayBufferLike>();
   let lent: Region[] = [];
@@ -101,6 +108,8 @@ export function createNative(realm: Realm): Native {
       return typeof text === "string" ? bufferOf(toBytes(text)) : undefined;
     },
     getAddressOf(value, ofData): number {
+      const inFlash = ofData ? flash?.addressOf(ArrayBuffer.isView(value) ? value.buffer : value) : undefined;
+      if (inFlash) return inFlash + (ArrayBuffer.isView(value) ? value.byteOffset : 0);
       if (!ofData || !(value instanceof FlatString || ArrayBuffer.isView(value))) return 0;
       if (!flat.has(value.buffer) && value.buffer.byteLength <= LONGEST_CHAINED) return 0;
       const region = heap.place(value.buffer);
@@ -112,8 +121,9 @@ export function createNative(realm: Realm): Native {
       const text = code === undefined ? undefined : toFlatString(code);
       return (...values) => {
         const own = text && heap.place(text.buffer);
+        const home = own ?? flash?.region;
         const integers = Array.from({ length: count }, (_, i) => Number(values[i]) | 0);
-        const { value } = callThumb(own ? [own, ...lent] : lent, (own?.address ?? 0) + offset, integers);
+        const { value } = callThumb(home ? [home, ...lent] : lent, (own?.address ?? 0) + offset, integers);
         return result === "void" ? undefined : result === "bool" ? (value & 0xff) !== 0 : value;
       };
     },
