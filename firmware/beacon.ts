@@ -10,7 +10,8 @@ import { ADVERT_KEY_FILE, ADVERT_KEY_SLOT, lastKey } from "../src/transport/key-
 import type { BuilderFor } from "./backends/plain-advert.js";
 import type { Dispersal } from "./dispersal.js";
 import { advertiseAfterEvents, eventSender } from "./events.js";
-import { sample, type Sampling, type Send } from "./sampling.js";
+import type { Sampling, Send } from "./sampling.js";
+import { sample } from "./target/sampling.js";
 import { checkKnownAdvert, knownObjects } from "./self-test.js";
 import { createBuilder, createNumbering, SENDS_EVENTS } from "./target/beacon.js";
 import { createStore } from "./target/runtime.js";

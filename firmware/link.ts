@@ -2,14 +2,15 @@ import { fail } from "../src/base/fail.js";
 import type { ByteStream } from "../src/hal/interfaces.js";
 import { later, logFault, systemClock } from "../src/hal/timers.js";
 import { FAULT_PREFIX, faultCode } from "../src/transport/fault.js";
-import { runBoardLink } from "../src/transport/link/board.js";
+import { runBoardLink } from "./target/link.js";
 import type { LinkStats } from "../src/transport/link/channel.js";
 import type { Link } from "../src/transport/link/outbox.js";
 import { encodeReadings } from "../src/transport/link/readings.js";
 import { textBytes } from "../src/transport/words.js";
-import { AGAIN, sample, type Sampling } from "./sampling.js";
+import { AGAIN, type Sampling } from "./sampling.js";
 import { createFramer } from "./target/framer.js";
 import { createStore, createStream } from "./target/runtime.js";
+import { sample } from "./target/sampling.js";
 
 export interface LinkOptions extends Sampling {
   /** Gets each command from the host, once. */

@@ -7,13 +7,13 @@ import { stepperFor, type Stepper } from "../../src/hal/espruino-native.js";
 /** A function, so that the text stays in flash until it is wanted. */
 type Code = () => string;
 
-const JOB_BYTES = 768;
-const PIECE = 120;
+export const JOB_BYTES = 768;
+export const PIECE = 120;
 const START_EXCHANGE = -1;
 const STEP_EXCHANGE = -2;
-const START_VERIFIER = -3;
-const STEP_VERIFIER = -4;
-const DONE = 1;
+export const START_VERIFIER = -3;
+export const STEP_VERIFIER = -4;
+export const DONE = 1;
 
 /** A job that starts with a 32-byte key and then the other bytes. */
 function jobFor(code: Code, key: Uint8Array, other: Uint8Array): Stepper {

@@ -25,6 +25,8 @@ export interface Queued {
   done?: Done;
   /** The keys that it leads to, if it is a rekey. */
   target?: LinkKeys;
+  /** Whether it is for the board's loader, and not its app. */
+  isUpdate?: boolean;
 }
 
 /** The two frames that a command takes. */

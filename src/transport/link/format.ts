@@ -13,6 +13,7 @@ export const ACK = 0x18;
 export const EXPIRED = 0x20;
 export const NOTICE = 0x28;
 export const REKEY = 0x30;
+export const UPDATE = 0x38;
 
 export const HEADER = 8;
 export const TAG = 8;

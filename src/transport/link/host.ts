@@ -8,7 +8,7 @@ import { toHex } from "../hex.js";
 import { join, wordAt } from "../words.js";
 import { createChannel, type Keys, type Refusal } from "./channel.js";
 import { createCommands, type Queued, type Step } from "./commands.js";
-import { ACK, CHALLENGE, EXPIRED, HELLO, MESSAGE, NOTICE, REKEY, TICKET, VERSION_1 } from "./format.js";
+import { ACK, CHALLENGE, EXPIRED, HELLO, MESSAGE, NOTICE, REKEY, TICKET, UPDATE, VERSION_1 } from "./format.js";
 import { linkKeySlot, type LinkKeys } from "./keys.js";
 import type { Done, Link } from "./outbox.js";
 import { createPacer } from "./pacer.js";
@@ -40,6 +40,8 @@ export interface HostLinkOptions {
 export interface HostLink extends Link {
   /** Gives the board new keys, with its own device id and a new key id. Until `done` hears true, `keysFor` must know the old and the new. */
   rekey(keys: LinkKeys, done: Done): boolean;
+  /** Sends a request of an update. `done` hears the answer, or nothing if that can no longer be known. */
+  update_(request: Uint8Array, done: (answer?: Uint8Array) => void): boolean;
   /** Asks the board to speak up, as after a reconnection. */
   hello(): void;
   /** Stops all retries. What is still queued hears false. */
@@ -75,6 +77,8 @@ export function createHostLink(options: HostLinkOptions): HostLink {
   /** The identity under which the last message came. */
   let speaker = 0;
   let closed = false;
+  /** What came with the answer that settled the last command. */
+  let answer: Uint8Array | undefined;
 
   function hello(): void {
     challenge ??= new Uint8Array(asBytes(options.random(CHALLENGE)));
@@ -86,14 +90,14 @@ export function createHostLink(options: HostLinkOptions): HostLink {
     commands.settle(acknowledged);
   }
 
-  function transmit({ bytes, target }: Queued): Step {
+  function transmit({ bytes, target, isUpdate }: Queued): Step {
     if (command.state == "idle") command = { state: "asking", target };
     if (command.state == "asking") {
       hello();
       return "hello";
     }
     command.state = "sent";
-    channel.seal_(command.keys, target ? REKEY : MESSAGE, command.ticket, bytes);
+    channel.seal_(command.keys, target ? REKEY : isUpdate ? UPDATE : MESSAGE, command.ticket, bytes);
     return "sealed";
   }
 
@@ -106,9 +110,10 @@ export function createHostLink(options: HostLinkOptions): HostLink {
     return "hello";
   }
 
-  function onAnswer(kind: number, counter: number, keys: Keys): Refusal | void {
+  function onAnswer(kind: number, counter: number, payload: Uint8Array, keys: Keys): Refusal | void {
     if (command.state != "sent" || command.ticket != counter || deviceOf(command.keys) != deviceOf(keys))
       return "duplicate";
+    answer = payload;
     if (kind == ACK || !command.repeated) return settle(kind == ACK);
     // The board may have restarted since the ticket, and a rekey is safe to try under a new one.
     command = { state: "asking", target: command.target };
@@ -164,7 +169,7 @@ export function createHostLink(options: HostLinkOptions): HostLink {
         if (kind == TICKET) return onTicket(counter, bytes, keys);
         if (kind == MESSAGE || kind == NOTICE)
           return onUplink(kind, { device: deviceOf(keys), counter, bytes, frame }, keys);
-        return kind == ACK || kind == EXPIRED ? onAnswer(kind, counter, keys) : "malformed";
+        return kind == ACK || kind == EXPIRED ? onAnswer(kind, counter, bytes, keys) : "malformed";
       },
       onRefusal_: options.onRefusal,
     },
@@ -174,6 +179,9 @@ export function createHostLink(options: HostLinkOptions): HostLink {
   return {
     stats: channel.stats_,
     send: (bytes, done) => !closed && commands.push({ bytes, done }),
+    update_: (bytes, done) =>
+      !closed &&
+      commands.push({ bytes, isUpdate: true, done: (acknowledged) => done(acknowledged ? answer : undefined) }),
     rekey(target, done): boolean {
       const bytes = linkKeySlot(target);
       return !closed && commands.push({ bytes, done, target });

@@ -1,0 +1,1 @@
+export { runBoardLink } from "../../src/transport/link/board.js";
