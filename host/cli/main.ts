@@ -11,6 +11,7 @@ export const COMMANDS = [
   "add",
   "keygen",
   "flash",
+  "update",
   "listen",
   "send",
   "keys",

@@ -25,17 +25,16 @@ export function patience(length: number): number {
   return 2 * USUAL_SECONDS + Math.ceil(length * SECONDS_PER_BYTE);
 }
 
-function isHeard({ stats }: HostLink): boolean {
+export function isHeard({ stats }: HostLink): boolean {
   return stats.framesIn > stats.malformed + stats.unknown + stats.forged;
 }
 
-/** Gives the board's answer, or throws at the timeout. The board's own messages stay with it, for `listen`. */
-export async function exchange(
+/** Keeps a link up until the work is done. The board's own messages stay with it, for `listen`. */
+export async function withLink<T>(
   device: Device,
   route: Route,
-  length: number,
-  start: (link: HostLink, done: (acknowledged: boolean) => void) => void,
-): Promise<boolean> {
+  work: (link: HostLink, lastNote: () => string) => Promise<T>,
+): Promise<T> {
   const stop = new AbortController();
   const port = route.port(stop.signal);
   let last = `${port.label}: not found`;
@@ -48,21 +47,32 @@ export async function exchange(
     hasRoom: () => false,
     onResult: ({ reason }) => note(reason!),
   });
-  let cancel!: () => void;
   try {
-    return await new Promise((resolve, reject) => {
+    return await work(link, () => last);
+  } finally {
+    link.close();
+    stop.abort();
+  }
+}
+
+/** Gives the board's answer, or throws at the timeout. */
+export function exchange(
+  device: Device,
+  route: Route,
+  length: number,
+  start: (link: HostLink, done: (acknowledged: boolean) => void) => void,
+): Promise<boolean> {
+  return withLink(device, route, (link, lastNote) => {
+    let cancel!: () => void;
+    return new Promise<boolean>((resolve, reject) => {
       const giveUp = (seconds: number): void =>
-        reject(new Error(`${device.name} did not acknowledge within ${seconds} s (${last})`));
+        reject(new Error(`${device.name} did not acknowledge within ${seconds} s (${lastNote()})`));
       const first = route.timeout ?? USUAL_SECONDS;
       cancel = nodeClock.after(first * 1000, () => {
         if (route.timeout || !isHeard(link)) return giveUp(first);
         cancel = nodeClock.after((patience(length) - first) * 1000, () => giveUp(patience(length)));
       });
       start(link, resolve);
-    });
-  } finally {
-    cancel();
-    link.close();
-    stop.abort();
-  }
+    }).finally(() => cancel());
+  });
 }

@@ -16,6 +16,12 @@ export function progress(text: string): void {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
 }
 
+const BAR_WIDTH = 30;
+
+export function progressBar(fraction: number): string {
+  return `[${"#".repeat(Math.round(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, "-")}]`;
+}
+
 /** Rows with their columns lined up. */
 export function table(rows: string[][]): string {
   const widths = rows[0].map((_, column) => rows.reduce((widest, row) => Math.max(widest, row[column].length), 0));

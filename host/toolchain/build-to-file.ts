@@ -1,4 +1,5 @@
 // Builds an app, perhaps signs it, and writes it where it can overwrite none of its inputs.
+import type { KeyObject } from "node:crypto";
 import { mkdirSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import type { Firmware } from "../../src/hal/profile.js";
@@ -10,12 +11,16 @@ import { buildFirmware, type BuildOptions } from "./bundler/firmware.js";
 import type { Algorithm } from "./signing/algorithms.js";
 import { SIGNED_ENDING, signFirmware } from "./signing/signed-file.js";
 import { fingerprint, readPrivateKey } from "./signing/signer-keys.js";
+import { checkSignerType, signImage } from "./update/image.js";
+import { imageFileText } from "./update/signed-image.js";
 
 export interface BuildRequest extends Partial<BuildOptions> {
   out?: string;
   sign?: string;
   algorithm?: Algorithm;
   passphraseFile?: string;
+  /** Makes an image of this version, for a board that takes updates. It needs `sign`. */
+  appVersion?: number;
 }
 
 export interface Built {
@@ -30,16 +35,21 @@ function refuseInputs(output: string, app: string | undefined, { sign, passphras
   }
 }
 
+function signedText(firmware: Firmware, key: KeyObject, { appVersion, algorithm }: BuildRequest): string {
+  return appVersion ? imageFileText(signImage(firmware, appVersion, key), key) : signFirmware(firmware, key, algorithm);
+}
+
 export async function buildToFile(app: string | undefined, request: BuildRequest): Promise<Built> {
   if (request.out) refuseInputs(request.out, app, request);
   const { sign, passphraseFile } = request;
   const key = sign === undefined ? undefined : await readPrivateKey(sign, () => readPassphrase(passphraseFile));
+  if (key && request.appVersion) checkSignerType(key);
   progress("Building...");
-  const firmware = await buildFirmware({ board: "PUCKJS", ...request, app });
+  const firmware = await buildFirmware({ board: "PUCKJS", ...request, app, updatable_: !!request.appVersion });
   const name = app ? basename(app, extname(app)) : firmware.transport;
   const ending = key ? SIGNED_ENDING : firmware.board.runtime === "avr" ? ".hex" : ".js";
   const out = request.out ?? join("build", `${name}.${firmware.board.name.toLowerCase()}${ending}`);
-  const content = key ? signFirmware(firmware, key, request.algorithm) : firmware.code;
+  const content = key ? signedText(firmware, key, request) : firmware.code;
   // A signed file has them inside it.
   const files = key ? {} : firmware.files;
   mkdirSync(dirname(out), { recursive: true });

@@ -21,6 +21,7 @@ export function register(program: Command): void {
     .option("--new-key", "replace a key that has been used: for a second board, or one that has lost its counter")
     .option("--overwrite", "take a board that holds another device's key, or a key that the app does not need")
     .option("--trust <file>", "take only firmware signed with this public key; may be repeated", collect)
+    .option("--updatable", "let the board take updates that are signed with the --trust key")
     .option("--no-trial", "lock the board without first running the app through a reading")
     .option(
       "--trial-seconds <seconds>",

@@ -93,8 +93,11 @@ function complaint(option: string, value: unknown, board: BoardProfile): string 
   return undefined;
 }
 
-/** Takes the app, shaken alone. Refuses a wrong option that is written as a constant; the board checks the others. */
-export function beaconModules(app: Graph, { board, backend }: Target): Record<string, string> {
+/**
+ * Takes the app, shaken alone. Refuses a wrong option that is written as a constant; the board checks the others.
+ * `counters` is the `from` clause of a module that has the counter, if the app is not to bring its own.
+ */
+export function beaconModules(app: Graph, { board, backend }: Target, counters?: string): Record<string, string> {
   const script = scriptOf(app);
   const calls = optionsGiven(script);
 
@@ -109,9 +112,12 @@ export function beaconModules(app: Graph, { board, backend }: Target): Record<st
 
   // Dispersal brings the whole of CCM, so its short messages use that, and not a second AES.
   const native = backend === "thumb" && !app.uses("firmware/dispersal", "dispersal");
+  const builder = from(`firmware/backends/${native ? "thumb" : "plain"}-advert`);
+  const numbering = counters ? `create${native ? "Leases" : "Counter"} as createNumbering` : "createNumbering";
   return {
     [ownModule("firmware/target/beacon")]: `
-      export { createBuilder, createNumbering } ${from(`firmware/backends/${native ? "thumb" : "plain"}-advert`)}
+      export { createBuilder } ${builder}
+      export { ${numbering} } ${counters ?? builder}
       export const SENDS_EVENTS = ${EVENT_ENCODERS.some((name) => app.uses("src/transport/bthome/special", name))};
       export const SETS_INTERVAL = ${maySet("interval")};
       export const SETS_POWER = ${maySet("txPower")};

@@ -6,6 +6,7 @@ import { ownModule } from "../../system/package.js";
 import { arduinoOf } from "../avr/arduinos.js";
 import { compileAvr } from "../avr/compile.js";
 import { findBoard } from "../boards.js";
+import { checkFitsSlot, checkUpdatable } from "../update/room.js";
 import { chooseTarget, chooseTransport, type Choices } from "./choose.js";
 import { withNotes } from "./notes.js";
 import { checkRoom } from "./room.js";
@@ -20,6 +21,8 @@ export interface BuildOptions extends Choices {
   openConsole?: boolean;
   /** Modules that are already in the board's Storage. A `require` of one is left to the board. */
   inStorage?: string[];
+  /** Builds only the program for a slot, which does not run without the loader. */
+  updatable_?: boolean;
 }
 
 /** Where `flashTables` looks. */
@@ -40,6 +43,12 @@ async function buildAvr(board: BoardProfile, options: BuildOptions): Promise<Fir
   return { board, transport, code: hex, files: {}, needs: { bindKey: false, linkKeys: true }, size: flashBytes };
 }
 
+function checkUpdatableOptions(board: BoardProfile, { backend = "thumb", tables, openConsole }: BuildOptions): void {
+  checkUpdatable(board);
+  if (backend !== "thumb" || tables === "flash") throw new Error("an updatable app uses the thumb back end");
+  if (openConsole) throw new Error("an updatable board always locks its console");
+}
+
 /**
  * Bundles an app for a board, and refuses what cannot fit or run there.
  * @example const firmware = await buildFirmware({ app: "sensor.ts", board: "PUCKJS" });
@@ -49,6 +58,7 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
     if (options[name]?.trim() === "") throw new Error(`${name} is empty; give it a value, or leave it out`);
   }
   const board = findBoard(options.board);
+  if (options.updatable_) checkUpdatableOptions(board, options);
   if (board.runtime === "avr") return buildAvr(board, options);
   const target = chooseTarget(board, options);
   if (options.inStorage?.length && board.runtime !== "espruino")
@@ -78,6 +88,7 @@ export async function buildFirmware(options: BuildOptions): Promise<Firmware> {
     target.transport === "advert" ? board.transports.find((other) => other !== "advert")! : target.transport;
   const transport = needs.bindKey ? "advert" : needs.linkKeys ? forLink : target.transport;
 
+  if (options.updatable_) checkFitsSlot(board, code);
   const files = tableFiles(target);
   const size = Object.values(files).reduce((sum, file) => sum + file.length, code.length);
   const firmware = checkRoom({ board, transport, backend: target.backend, code, files, needs, size });

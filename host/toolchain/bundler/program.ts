@@ -10,6 +10,7 @@ import { finish } from "./bundle.js";
 import { driverFiles, findDriver } from "./drivers/names.js";
 import type { BuildOptions } from "./firmware.js";
 import { joinModules, type Graph } from "./graph.js";
+import { BORROWED, borrowedModules } from "./loader.js";
 import { joinLinked } from "./native/modes.js";
 import { placeName } from "./place.js";
 import { from, measuresBattery, prologue, targetModules, type Target } from "./target.js";
@@ -87,10 +88,15 @@ export async function bundleProgram(file: string, target: Target, options: Build
   const ciphersOnly = usesCiphersAlone(alone, needs, options.inStorage);
   const open = options.openConsole || ciphersOnly;
   const port = alone.uses("src/hal/espruino", "espruinoSerial") ? "serial" : "ble";
-  const first = prologue(target, starts, open, needs.linkKeys ? port : undefined);
+  const { updatable_: updatable } = options;
+  if (updatable && !starts.beacon && !starts.link) throw new Error("an updatable app calls startBeacon or startLink");
+  if (updatable && !starts.link && needs.linkKeys) throw new Error("an updatable app gets its link from startLink");
+  // The loader has locked the console already.
+  const first = prologue(target, starts, open || updatable, needs.linkKeys && !updatable ? port : undefined);
   const replace = {
     ...modules,
-    ...(starts.beacon && beaconModules(alone, target)),
+    ...(starts.beacon && beaconModules(alone, target, updatable ? BORROWED : undefined)),
+    ...(updatable && borrowedModules(target)),
     [ENTRY]: importing(ownModule(PROLOGUE), GUARD, file),
     [ownModule(PROLOGUE)]: first,
     [GUARD]: /\bonBootError\b/.test(first) ? `import { onBootError } ${from(PROLOGUE)}\n${MARK}(onBootError);` : "",

@@ -12,6 +12,7 @@ import { buildFirmware, type BuildOptions } from "../bundler/firmware.js";
 import { firmwareSummary } from "../bundler/room.js";
 import { isSignedFile, readSignedFirmware } from "../signing/signed-file.js";
 import { readPublicKey } from "../signing/signer-keys.js";
+import { readSignedImage } from "../update/signed-image.js";
 import { attach, bestBackend, checkBoard, checkFirmware } from "./attach.js";
 import type { Identity } from "./attached.js";
 import { writeAvrImages } from "./avr.js";
@@ -21,6 +22,7 @@ import { devicesIfAny, needsKey } from "./keyless.js";
 import type { Line, Place } from "./place.js";
 import type { Consent } from "./plan.js";
 import type { ReceiverMaker } from "./trial.js";
+import { buildUpdatable, keyToPin } from "./updatable.js";
 
 export interface FlashRequest extends Omit<BuildOptions, "board">, Consent {
   port?: Place;
@@ -30,6 +32,7 @@ export interface FlashRequest extends Omit<BuildOptions, "board">, Consent {
   board?: string;
   keyring: string;
   trust?: string[];
+  updatable?: boolean;
   dryRun?: boolean;
   out: string;
   trial: boolean;
@@ -37,20 +40,30 @@ export interface FlashRequest extends Omit<BuildOptions, "board">, Consent {
   keylessTrialSeconds?: number;
 }
 
+function checkSigned(app: string, board: BoardProfile, request: FlashRequest): void {
+  if (request.board && findBoard(request.board).name !== board.name) {
+    throw new Error(`${app} is for ${board.name}, not ${findBoard(request.board).name}`);
+  }
+}
+
 /** The firmware in a signed file, or nothing if the app is source to be built. */
-function signedFirmware(app: string | undefined, request: FlashRequest): Firmware | undefined {
+async function signedFirmware(app: string | undefined, request: FlashRequest): Promise<Firmware | undefined> {
   const trusted = request.trust?.map(readPublicKey);
   if (!app || !isSignedFile(app)) {
-    if (trusted) throw new Error(`${app ?? "the ready firmware"} is not signed; make a signed file with: build --sign`);
+    if (trusted && !request.updatable)
+      throw new Error(`${app ?? "the ready firmware"} is not signed; make a signed file with: build --sign`);
     return undefined;
   }
   if (request.transport || request.backend || request.tables || request.openConsole || request.inStorage) {
     throw new UsageError("a signed file is built already, so it takes no build options");
   }
-  const { firmware, signer } = readSignedFirmware(app, trusted);
-  if (request.board && findBoard(request.board).name !== firmware.board.name) {
-    throw new Error(`${app} is for ${firmware.board.name}, not ${findBoard(request.board).name}`);
+  if (request.updatable) {
+    const { image } = readSignedImage(app, trusted);
+    checkSigned(app, image.board, request);
+    return buildUpdatable(image, keyToPin(request.trust));
   }
+  const { firmware, signer } = readSignedFirmware(app, trusted);
+  checkSigned(app, firmware.board, request);
   say(trusted ? `Signed by ${signer}, which you trust.` : `Signed by ${signer}. Without --trust, any signer will do.`);
   return firmware;
 }
@@ -120,14 +133,17 @@ function checkKind(firmware: Firmware, name: string | undefined, app: string | u
 
 export async function flash(first: string, second: string | undefined, request: FlashRequest): Promise<void> {
   const [named, app] = deviceAndApp(first, second, request.keyring);
-  const signed = signedFirmware(app, request);
+  const pinned = request.updatable && keyToPin(request.trust);
+  const signed = await signedFirmware(app, request);
   const expected = signed?.board ?? (request.board === undefined ? undefined : findBoard(request.board));
   if (request.dryRun && !expected) throw new UsageError("--dry-run asks no board, so it needs --board");
   if (!request.dryRun && expected?.runtime !== "avr") request.line();
 
   async function buildFor(board: BoardProfile, backend = request.backend): Promise<Firmware> {
     progress("Building...");
-    return signed ?? buildFirmware({ ...request, app, backend, board: board.name });
+    if (signed) return signed;
+    const built = await buildFirmware({ ...request, app, backend, board: board.name, updatable_: !!pinned });
+    return pinned ? buildUpdatable(built, pinned) : built;
   }
 
   /** The entry must be fit to flash, unless the app needs no key. Only a build tells that, so a fit one is kept. */
@@ -154,7 +170,7 @@ export async function flash(first: string, second: string | undefined, request: 
   }
 
   async function firmwareFor(identity: Identity): Promise<Firmware> {
-    checkBoard(identity, expected, signed?.backend ?? request.backend);
+    checkBoard(identity, expected, signed?.backend ?? request.backend ?? (pinned ? "thumb" : undefined));
     warningsFor(undefined, identity.board).forEach((warning) => say(warning));
     const backend = request.backend ?? (request.tables === "flash" ? undefined : bestBackend(identity));
     return checkFirmware(identity, await build(identity.board, backend));

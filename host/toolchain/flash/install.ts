@@ -1,5 +1,6 @@
 // Puts a program, keys and a counter on a board, by the rules in custody.ts, and starts the program once it is proved.
 import type { Firmware } from "../../../src/hal/profile.js";
+import { SLOTS_FILE } from "../../../src/transport/update/format.js";
 import { currentKeys, findDevice, rotated } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
 import { TABLES_FILE } from "../bundler/firmware.js";
@@ -12,6 +13,7 @@ import { installKeyless, needsKey } from "./keyless.js";
 import { KEY_FILES, makePlan, type Consent } from "./plan.js";
 import { checkKnown, claim, finishRotation } from "./record.js";
 import { runTrial, watchFiles, type Proof, type ReceiverMaker } from "./trial.js";
+import { slotsFirstSteps } from "./updatable.js";
 
 export interface Installation extends Consent {
   keyring: string;
@@ -67,8 +69,9 @@ async function installLocked(board: AttachedBoard, job: Installation, checkLock:
   const preparation = [
     ...markSteps(board, mark, found.files),
     ...counterSteps(dialect, plan, found.files),
-    eraseStep(dialect, [...KEY_FILES.filter((name) => !keptKeys.includes(name)), TABLES_FILE, WATCH_FILE]),
+    eraseStep(dialect, [...KEY_FILES.filter((name) => !keptKeys.includes(name)), TABLES_FILE, SLOTS_FILE, WATCH_FILE]),
     ...createSteps(dialect, toWrite),
+    ...slotsFirstSteps(toWrite),
   ];
   const prepared = await custody.change(preparation, { reset: true });
   checkFiles(prepared.files, mark);

@@ -1,6 +1,7 @@
 // Puts a program that needs no key on a board. The keyring is only read, and no counter is made or changed.
 import { existsSync } from "node:fs";
 import type { Firmware } from "../../../src/hal/profile.js";
+import { SLOTS_FILE } from "../../../src/transport/update/format.js";
 import type { Device } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
 import { TABLES_FILE } from "../bundler/firmware.js";
@@ -65,7 +66,7 @@ export async function installKeyless(
   if (erasedKey) await removeKeys(board, custody, counter);
 
   job.onStage("Writing and reading back...");
-  const steps = [eraseStep(dialect, [TABLES_FILE, WATCH_FILE]), ...storeSteps(dialect, wanted)];
+  const steps = [eraseStep(dialect, [TABLES_FILE, SLOTS_FILE, WATCH_FILE]), ...storeSteps(dialect, wanted)];
   const { files } = await custody.change(steps, { read: [...bootFiles, ...Object.keys(wanted)] });
   // Making a file may compact the storage, which rewrites the counter too.
   if (counterIn(files) < counter) await custody.change(disownSteps(dialect));

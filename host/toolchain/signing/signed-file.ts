@@ -10,7 +10,7 @@ import { algorithmsFor, signBytes, verifyBytes, type Algorithm } from "./algorit
 import { forcesConsole } from "./console-lock.js";
 import { fingerprint, publicBytes } from "./signer-keys.js";
 
-const FORMAT = "sensorseal-signed-firmware";
+export const FORMAT = "sensorseal-signed-firmware";
 const LARGEST = 32 * 2 ** 20;
 export const SIGNED_ENDING = ".signed";
 
@@ -50,7 +50,7 @@ export function signFirmware(firmware: Firmware, key: KeyObject, algorithm = alg
   return `${line}${signBytes(algorithm, Buffer.from(line), key).toString("base64")}\n`;
 }
 
-function attempt<T>(action: () => T): T | undefined {
+export function attempt<T>(action: () => T): T | undefined {
   try {
     return action();
   } catch {
@@ -83,14 +83,38 @@ function firmwareIn({ firmware }: Statement, path: string): Firmware {
   return withNotes(checkRoom({ board, transport, backend, code, files, needs, size }), { locks_ });
 }
 
+export function changedFile(path: string): Error {
+  return new Error(`${path} has been changed since it was signed, or is not a signed firmware file`);
+}
+
+/** The first line of a signed file of any version that is known. Nothing in it has been checked yet. */
+export function statementIn<Members>(text: string, path: string): Members & { version: 1 | 2 } {
+  const statement = attempt(() => JSON.parse(text.split(/\r?\n/, 1)[0]));
+  if (statement?.format !== FORMAT) throw changedFile(path);
+  if (statement.version !== 1 && statement.version !== 2) {
+    const version = attempt(() => Number(statement.version));
+    throw new Error(`${path} has format version ${version}, and this sensorseal reads 1 and 2; upgrade it`);
+  }
+  return statement;
+}
+
+/** Gives the key's fingerprint. */
+export function checkTrusted(key: KeyObject, path: string, trusted?: KeyObject[]): string {
+  const signer = fingerprint(key);
+  if (trusted && !trusted.some((other) => fingerprint(other) === signer)) {
+    throw new Error(`${path} is signed by ${signer}, which is not a key that you trust`);
+  }
+  return signer;
+}
+
 /** Checks the signature and, given `trusted`, that the signer is one of those. `path` is for messages. */
 export function openSignedFirmware(text: string, path: string, trusted?: KeyObject[]): SignedFirmware {
-  const changed = new Error(`${path} has been changed since it was signed, or is not a signed firmware file`);
   const [line, ...rest] = text.split(/\r?\n/);
-  const statement = attempt<Statement>(() => JSON.parse(line));
-  if (statement?.format !== FORMAT) throw changed;
+  const statement = statementIn<Statement>(text, path);
   if (statement.version !== 1) {
-    throw new Error(`${path} has format version ${Number(statement.version)}, and this sensorseal reads 1; upgrade it`);
+    throw new Error(
+      `${path} has format version 2, for a board that takes updates; flash it with --updatable --trust KEY`,
+    );
   }
   const base64 = rest.join("");
   const signature = Buffer.from(base64, "base64");
@@ -98,16 +122,17 @@ export function openSignedFirmware(text: string, path: string, trusted?: KeyObje
     const named = createPublicKey({ key: Buffer.from(statement.signer, "base64"), format: "der", type: "spki" });
     return verifyBytes(statement.algorithm, Buffer.from(line + "\n"), named, signature) && named;
   });
-  if (!key || signature.toString("base64") !== base64) throw changed;
-  const signer = fingerprint(key);
-  if (trusted && !trusted.some((other) => fingerprint(other) === signer)) {
-    throw new Error(`${path} is signed by ${signer}, which is not a key that you trust`);
-  }
+  if (!key || signature.toString("base64") !== base64) throw changedFile(path);
+  const signer = checkTrusted(key, path, trusted);
   return { firmware: firmwareIn(statement, path), signer };
 }
 
+export function readSignedText(path: string): string {
+  return decodeText(readSmallFile(path, LARGEST));
+}
+
 export function readSignedFirmware(path: string, trusted?: KeyObject[]): SignedFirmware {
-  return openSignedFirmware(decodeText(readSmallFile(path, LARGEST)), path, trusted);
+  return openSignedFirmware(readSignedText(path), path, trusted);
 }
 
 /**
@@ -117,5 +142,5 @@ export function readSignedFirmware(path: string, trusted?: KeyObject[]): SignedF
 export function isSignedFile(path: string): boolean {
   const stats = attempt(() => statSync(path));
   if (path.endsWith(SIGNED_ENDING) || (stats && !stats.isFile() && !stats.isDirectory())) return true;
-  return !!attempt(() => decodeText(readSmallFile(path, LARGEST)).startsWith(`{"format":"${FORMAT}"`));
+  return !!attempt(() => readSignedText(path).startsWith(`{"format":"${FORMAT}"`));
 }

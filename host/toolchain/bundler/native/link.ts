@@ -74,5 +74,6 @@ export function link(units: Unit[], isLeftOut: (symbol: string) => boolean): Lin
   }
   const offsetOf = (wanted: string): number =>
     offsets.get(wanted) ?? [...offsets].find(([name]) => symbolOf(name) === wanted)![1];
-  return { bytes: image.subarray(0, offsetOf(SBOX)), offsetOf };
+  const hasSbox = [...reached].some((name) => symbolOf(name) === SBOX);
+  return { bytes: hasSbox ? image.subarray(0, offsetOf(SBOX)) : image, offsetOf };
 }
