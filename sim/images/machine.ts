@@ -75,7 +75,12 @@ export function createMachine({ flash, bootrom, random, onWork, onCrash, onWatch
   const runRomRoutine = bootrom ? undefined : installRom(chip, { flash, idle: rest, crash });
   if (bootrom) new Uint8Array(chip.bootrom.buffer).set(bootrom);
   chip.onBreak = (): void => void (runRomRoutine?.() || crash("a breakpoint or panic"));
-  Object.assign(chip.peripherals[WATCHDOG], { onWatchdogTrigger: onWatchdog });
+  const watchdog = chip.peripherals[WATCHDOG] as unknown as { alarm: { enable: boolean }; onWatchdogTrigger(): void };
+  watchdog.onWatchdogTrigger = (): void => {
+    // Having run out, it would fall due again at once, without end.
+    watchdog.alarm.enable = false;
+    onWatchdog();
+  };
   const { buffer } = flash.bytes;
   Object.assign(chip, { flash: flash.bytes, flash16: new Uint16Array(buffer), flashView: new DataView(buffer) });
   // Zeros would hide firmware that reads what it has not set.
