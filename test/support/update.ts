@@ -31,6 +31,13 @@ const link = startLink({ seconds: 30, read: () => [bthome.count(${count})], onCo
 
 export const programOf = (source, options = {}) => buildApp(source, { updatable_: true, ...options });
 
+/** A program that sends 77, with another count and more code, and with no build. */
+export function variant(program, count, more = "") {
+  const parts = program.code.split(/\b77\b/);
+  if (parts.length !== 2) throw new Error("the program does not hold its count just once");
+  return { ...program, code: `${parts.join(count)};${more}` };
+}
+
 export const signed = (program, version, key = SIGNER) => ({
   image: signImage(program, version, key),
   key: createPublicKey(key),

@@ -17,16 +17,13 @@ import {
   SIGNER,
   signerNamed,
   updatableBoard,
+  variant,
 } from "../../support/update.js";
-
-/** The same program with another count, or with more code, and no build. */
-const variant = (program, count, more = "") => ({ ...program, code: `${program.code.replace("77", count)};${more}` });
 
 describe("an updatable beacon", () => {
   let program, firmware;
   beforeAll(async () => {
     program = await programOf(beaconSending(77));
-    expect(program.code.split("77")).toHaveLength(2);
     firmware = await firmwareWith(program);
   });
 

@@ -17,16 +17,12 @@ import { describeWith, testWith } from "../../support/needs.js";
 import { picoWith } from "../../support/pico.js";
 import { bootHoldingButton, PUCK_RELEASE, puckImage, realPuck, sealedAdverts } from "../../support/puck.js";
 import { scratch } from "../../support/scratch.js";
-import { beaconSending, firmwareWith, hostOn, linkSending, programOf, settle, signed } from "../../support/update.js";
+import { beaconSending, firmwareWith, hostOn, linkSending, programOf, settle, signed, variant } from "../../support/update.js";
 import { checkout, upstream } from "../../support/upstream.js";
 import { terminalOn } from "../puck/desk.js";
 
 const PICO_STORAGE = 0x1c0000;
 const PATIENT = { timeout: 0 };
-const counting = (program, count, more = "") => ({
-  ...program,
-  code: `${program.code.replace("(77)", `(${count})`)};${more}`,
-});
 
 /** The app of docs/own-sensor.md. */
 function bmeProgram() {
@@ -150,8 +146,8 @@ describeWith(puckImage(PUCK_RELEASE))("the released Puck.js image", () => {
 
   test("goes back from a program that hangs or throws, and leaves no watchdog running", PATIENT, async () => {
     const { puck, program, count } = await beacon();
-    await expect(update(puck, signed(counting(program, 66, "for(;;)NRF.getBattery()"), 2))).rejects.toThrow("it hung");
-    await expect(update(puck, signed(counting(program, 66, "nothing()"), 2))).rejects.toThrow("the app threw");
+    await expect(update(puck, signed(variant(program, 66, "for(;;)NRF.getBattery()"), 2))).rejects.toThrow("it hung");
+    await expect(update(puck, signed(variant(program, 66, "nothing()"), 2))).rejects.toThrow("the app threw");
     const halts = puck.reports("halt").map(({ cause }) => cause);
     expect(halts).toEqual(["request", "watchdog", "request", "watchdog"]);
     puck.advance(30_000);
@@ -160,7 +156,7 @@ describeWith(puckImage(PUCK_RELEASE))("the released Puck.js image", () => {
 
   test("is left with the old program or the new by a power cut", PATIENT, async () => {
     const { puck, program, files, count } = await beacon();
-    const next = signed(counting(program, 78), 2);
+    const next = signed(variant(program, 78), 2);
     async function cutAfter(writes, slots) {
       puck.setFiles({ ...puck.files(), "ss.app": slots });
       puck.powerOn();
@@ -193,7 +189,7 @@ describeWith(image("espruino-rp2040"))("the RP2040 image", () => {
     const files = { ...firmware.files, ".bootcde": firmware.code, ...provision(firmware, KEYS) };
     for (const [name, content] of Object.entries(files)) createStorage(flash).write(name, content);
     pico.flash.set(flash.bytes, PICO_STORAGE);
-    const next = signed(counting(program, 78), 2);
+    const next = signed(variant(program, 78), 2);
     const host = hostOn(pico.uart, pico.clock);
     const slotAt = PICO_STORAGE + 4096 + 7 * 4096;
     const cuts = [

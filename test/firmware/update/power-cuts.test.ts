@@ -14,6 +14,7 @@ import {
   settle,
   signed,
   updatableBoard,
+  variant,
 } from "../../support/update.js";
 import { bareBoard, imageOf, SLOT } from "./rig.js";
 
@@ -118,7 +119,7 @@ describe.for([
     async () => {
       const program = await programOf(source(77), { transport });
       const firmware = await firmwareWith(program);
-      const next = signed({ ...program, code: program.code.replace("77", "78") }, 2);
+      const next = signed(variant(program, 78), 2);
       const end = SLOT + next.image.bytes.length - 2;
       const seen = new Set();
       for (let bytes = 0; !seen.has("uncut"); bytes += bytes >= end ? 1 : Math.min(STRIDE, end - bytes)) {
