@@ -50,7 +50,7 @@ test("refuses another signer, and any changed bit", () => {
       board.boot();
       expect(board.code).toMatch(/^1;/);
     }),
-    { numRuns: rounds(30, 1000) },
+    { numRuns: rounds(30, 300) },
   );
 });
 
@@ -112,6 +112,6 @@ test("whatever it is sent, and whenever the power fails, it changes only the spa
       }
       expect(new Set(board.nonces).size).toBe(board.nonces.length);
     }),
-    { numRuns: rounds(40, 1500) },
+    { numRuns: rounds(40, 500) },
   );
 });

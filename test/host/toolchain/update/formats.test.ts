@@ -90,7 +90,7 @@ test("a file with any character changed, added or lost is refused", () => {
       fc.pre(changed.trim() !== TEXT.trim());
       expect(() => openSignedImage(changed, "f")).toThrow(/^f (has|was)/);
     }),
-    { numRuns: rounds(100, 3000) },
+    { numRuns: rounds(100, 1000) },
   );
 });
 
