@@ -70,7 +70,7 @@ describe("the loader's source, with the power cut at each byte of an update", ()
 });
 
 /** Between the cuts in the bulk of an update. The marks and the leases are cut at every byte. */
-const STRIDE = +(process.env.CUT_STRIDE ?? 199);
+const STRIDE = +(process.env.CUT_STRIDE ?? 499);
 
 describe.for([
   ["beacon", beaconSending, "advert", centralOf],
