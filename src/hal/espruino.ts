@@ -130,10 +130,7 @@ export function setTxPower(dBm: number): void {
   NRF.setTxPower(dBm);
 }
 
-/**
- * This also keeps Espruino from writing the error to a new Storage file, which a power cut could tear.
- * @byName
- */
+/** This also keeps Espruino from writing the error to a new Storage file, which a power cut could tear. */
 export function onUncaught(listener: (error: unknown) => void): void {
   process.on("uncaughtException", listener);
 }

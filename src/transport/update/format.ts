@@ -3,7 +3,7 @@
 /** The Storage file that holds both slots. It is the first file, so its 32-byte header starts a page. */
 export const SLOTS_FILE = "ss.app";
 export const PAGE = 4096;
-export const FILE_HEADER = 32;
+const FILE_HEADER = 32;
 
 /** What the file holds in the rest of that page. The installer's key signs version 0, and nothing else. */
 export const KEY_BYTES = 32;
