@@ -17,7 +17,16 @@ import { describeWith, testWith } from "../../support/needs.js";
 import { picoWith } from "../../support/pico.js";
 import { bootHoldingButton, PUCK_RELEASE, puckImage, realPuck, sealedAdverts } from "../../support/puck.js";
 import { scratch } from "../../support/scratch.js";
-import { beaconSending, firmwareWith, hostOn, linkSending, programOf, settle, signed, variant } from "../../support/update.js";
+import {
+  beaconSending,
+  firmwareWith,
+  hostOn,
+  linkSending,
+  programOf,
+  settle,
+  signed,
+  variant,
+} from "../../support/update.js";
 import { checkout, upstream } from "../../support/upstream.js";
 import { terminalOn } from "../puck/desk.js";
 

@@ -65,11 +65,14 @@ testWith(SLOW)("build refuses an app that leaves no room for its next update, or
   await expect(programOf("print(1)")).rejects.toThrow("calls startBeacon or startLink");
 });
 
-testWith(SLOW)("the largest loader, a beacon's, keeps to its 12 kB, and fits the board with the least Storage", async () => {
+testWith(SLOW)(
+  "the largest loader, a beacon's, keeps to its 12 kB, and fits the board with the least Storage",
+  async () => {
     const { code, size } = await firmwareWith(await buildFirmware({ board: "PIXLJS", updatable_: true }));
     expect(code.length).toBeLessThanOrEqual(12_288);
     expect(size).toBeLessThanOrEqual(32_768);
-});
+  },
+);
 
 const quick = (firmware) => ({ ...firmware, code: QUICK_VERIFIER + firmware.code });
 
