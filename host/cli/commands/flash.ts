@@ -20,6 +20,7 @@ export function register(program: Command): void {
     .option("--board <name>", "needed for Kaluma, AVR and --dry-run; otherwise a check on what is attached")
     .option("--new-key", "replace a key that has been used: for a second board, or one that has lost its counter")
     .option("--overwrite", "take a board that holds another device's key, or a key that the app does not need")
+    .option("--plain-keys", "send and read keys in the clear, even where the board could take them sealed")
     .option("--trust <file>", "take only firmware signed with this public key; may be repeated", collect)
     .option("--no-trial", "lock the board without first running the app through a reading")
     .option(

@@ -7,6 +7,7 @@ const CALLS = {
   ecb: ["AES.encrypt"],
   ccm: ["AES.ccmEncrypt"],
   always: ["E.toArrayBuffer"],
+  installer: ["E.hwRand", "E.kickWatchdog", "E.toUint8Array"],
   lock: ["E.setConsole"],
   advert: ["NRF.setAdvertising", "NRF.getAddress"],
   uart: ["E.toUint8Array"],
@@ -41,6 +42,12 @@ export function runtimeProblem(identity: Identity, backend?: Backend): string | 
     lacking(identity, CALLS.always, "sensorseal") ??
     lacking(identity, callsOf(backend, identity.board), user)
   );
+}
+
+/** The same for the key installer. */
+export function installerProblem(identity: Identity): string | undefined {
+  const user = "the key installer";
+  return versionProblem(identity, "2v18", user) ?? lacking(identity, [...CALLS.thumb, ...CALLS.installer], user);
 }
 
 /** The same for a program, once it is known what that does. */

@@ -4,6 +4,7 @@ import { counterName } from "../../../src/transport/counter.js";
 import { parseAddress } from "../../input/address.js";
 import { findBoard } from "../boards.js";
 import { garbled, oneLine, runSteps, type Step, type Terminal } from "./console.js";
+import { outlinedFiles, outlineOf, outlinesCode } from "./outline.js";
 
 /** In a list of names, this stands for every counter file: their names differ in the first four characters. */
 export const ALL_COUNTERS = `*${counterName(0).slice(4)}`;
@@ -47,6 +48,8 @@ export type Files = Record<string, Uint8Array>;
 export interface AttachedBoard {
   terminal: Terminal;
   dialect: Dialect;
+  /** Some boards with this runtime take their keys sealed, so none is read until the board is known. */
+  maySeal?: boolean;
   /** Files that hold a program. */
   bootFiles: string[];
   /** There from a run's first change until `start`. While it is, no program in `programFiles` boots. */
@@ -86,6 +89,8 @@ export interface Identity {
 
 export interface Survey extends Identity {
   files: Files;
+  /** What the steps before it said. */
+  notes?: Record<string, unknown>;
 }
 
 export function identityStep({ identity, serial }: Dialect): Step {
@@ -125,13 +130,23 @@ function checksum(file: Uint8Array = new Uint8Array(0)): number[] {
   return [low, high];
 }
 
+/** The `what` of a step that guards a script. */
+export const CHANGED =
+  "stay as it was, so this run stopped; is another flash at work on it? Restart the board, and run this again";
+
+/** Stops the script unless these files have the outlines of those in `files`. A checksum would give key bits away. */
+export function sameOutlinesStep({ contents }: Dialect, names: string[], files: Files): Step {
+  const outlines = names.map((name) => outlineOf(files[name]));
+  return { what: CHANGED, code: `(function(){if(${outlinesCode(contents, names)}!="${outlines}")throw 0})()` };
+}
+
 /** Stops the script unless these files, present or absent, are as in `files`. */
 export function sameFilesStep({ contents }: Dialect, names: string[], files: Files): Step {
   const sums = `${JSON.stringify(names)}.map(${contents}).map(function(file){
     for(var low=file.length,high=0,at=0;at<file.length&&at<${SUMMED_BYTES};at++)
     high=(high+(low=(low*33+file.charCodeAt(at))%${PRIME}))%${PRIME};return low+","+high}).join()`;
   return {
-    what: "stay as it was, so this run stopped; is another flash at work on it? Restart the board, and run this again",
+    what: CHANGED,
     code: oneLine(`(function(){if(${sums}!="${names.map((name) => checksum(files[name]))}")throw 0})()`),
   };
 }
@@ -175,14 +190,28 @@ function filesIn(answers: unknown[]): Files {
   return Object.fromEntries(Object.entries(files).map(([name, bytes]) => [name, new Uint8Array(bytes)]));
 }
 
-/** Runs steps that give no answer, then reads who the board is and these files. */
+function isNote(answer: unknown): boolean {
+  return typeof answer === "object" && answer !== null && !Array.isArray(answer);
+}
+
+/**
+ * Runs steps that answer with objects or not at all, then reads who the board is and these files. Of those that are
+ * `hidden` it gets only the outlines.
+ */
 export async function survey(
-  board: AttachedBoard,
+  { terminal, dialect }: AttachedBoard,
   names: string[],
   steps: Step[] = [],
   reset = false,
+  hidden: string[] = [],
 ): Promise<Survey> {
-  const read = { what: "read its files", code: board.dialect.read(names) };
-  const [identity, ...pieces] = await runSteps(board.terminal, [...steps, identityStep(board.dialect), read], reset);
-  return { ...identityIn(identity), files: filesIn(pieces) };
+  const outline = hidden.length ? [`ssSay({outlines:${outlinesCode(dialect.contents, hidden)}})`] : [];
+  const codes = [dialect.read(names.filter((name) => !hidden.includes(name))), ...outline];
+  const read = codes.map((code) => ({ what: "read its files", code }));
+  const answers = await runSteps(terminal, [...steps, identityStep(dialect), ...read], reset);
+  const notes = Object.assign({}, ...answers.filter(isNote));
+  const [identity, ...pieces] = answers.filter((answer) => !isNote(answer));
+  const outlined = outlinedFiles(hidden, notes.outlines);
+  if (!outlined) throw garbled();
+  return { ...identityIn(identity), files: { ...filesIn(pieces), ...outlined }, notes };
 }

@@ -20,6 +20,7 @@ import {
   fillSteps,
   sameBoardStep,
   sameFilesStep,
+  sameOutlinesStep,
   survey,
   type AttachedBoard,
   type Dialect,
@@ -27,14 +28,17 @@ import {
   type Survey,
 } from "./attached.js";
 import { runSteps, type Step } from "./console.js";
+import { KEY_FILES } from "./held-keys.js";
 import { OWNER_FILE, ownerFile, ownerIn } from "./owner-file.js";
-import { counterIn, KEY_FILES, STATE_FILES, type Plan } from "./plan.js";
+import { counterIn, STATE_FILES, type Plan } from "./plan.js";
 import { unchangedEntry } from "./record.js";
 
 /** A board, for as long as no other run has changed it. */
 export interface Custody {
   /** The board when it was last read. */
   readonly seen: Survey;
+  /** The files that are seen only in outline. */
+  hidden: string[];
   /** The first steps of any script. */
   guard(): Step[];
   /** Runs these steps under guard, and reads the board again, with these further files. */
@@ -45,17 +49,29 @@ export interface Custody {
 export async function takeCustody(board: AttachedBoard, checkLock: () => void): Promise<Custody> {
   const { dialect, markFile } = board;
   const names = [...STATE_FILES, markFile];
+  const hidden = board.maySeal ? KEY_FILES : [];
+  // Those that were hidden when the board was last read.
+  let outlined = hidden;
   const custody = {
-    seen: await survey(board, names),
+    hidden,
+    seen: await survey(board, names, [], false, hidden),
     guard(): Step[] {
       checkLock();
       // Not the counter, which a running program may move. `checkCounter` sees that it has not gone back.
       const watched = [markFile, OWNER_FILE, ...KEY_FILES];
-      return [sameBoardStep(dialect, custody.seen), sameFilesStep(dialect, watched, custody.seen.files)];
+      const { files } = custody.seen;
+      const shown = watched.filter((name) => !outlined.includes(name));
+      return [
+        sameBoardStep(dialect, custody.seen),
+        sameFilesStep(dialect, shown, files),
+        ...(outlined.length ? [sameOutlinesStep(dialect, outlined, files)] : []),
+      ];
     },
     async change(steps: Step[], { read = [] as string[], reset = false } = {}): Promise<Survey> {
       const all = [...new Set([...names, ...read])];
-      return (custody.seen = await survey(board, all, [...custody.guard(), ...steps], reset));
+      custody.seen = await survey(board, all, [...custody.guard(), ...steps], reset, custody.hidden);
+      outlined = custody.hidden;
+      return custody.seen;
     },
   };
   return custody;

@@ -1,20 +1,26 @@
 // What `flash` tells the user.
 import type { BoardProfile, Firmware } from "../../../src/hal/profile.js";
 import type { Device } from "../../keys/device.js";
+import { whyPlain, type Delivery } from "./courier.js";
 import type { Installed } from "./install.js";
 import { needsKey } from "./keyless.js";
 import type { Place } from "./place.js";
 import type { Consent } from "./plan.js";
 import type { Proof } from "./trial.js";
 
-export function warningsFor(place?: Place, board?: BoardProfile, secret = "The key"): string[] {
-  return [
-    place?.kind === "ble" && `${secret} crosses Bluetooth unencrypted: a receiver in range could overhear it.`,
-    place?.kind === "tcp" &&
-      !/^tcp:\/\/(localhost|127(\.\d+){3}):/.test(place.name) &&
-      `${secret} crosses the network unencrypted.`,
-    board?.name.startsWith("BANGLEJS") && "On a Bangle.js, this boot code takes the place of the clock and launcher.",
-  ].flatMap((warning) => (warning ? [`Warning: ${warning}`] : []));
+/** For a secret that crosses in the clear, unless the port is a wire or stays within this computer. */
+export function exposureWarnings(place: Place | undefined, secret: string, why?: string): string[] {
+  const because = why ? `, since ${why}` : "";
+  if (place?.kind === "ble") {
+    return [`Warning: ${secret} crosses Bluetooth unencrypted${because}: a receiver in range could overhear it.`];
+  }
+  const remote = place?.kind === "tcp" && !/^tcp:\/\/(localhost|127(\.\d+){3}):/.test(place.name);
+  return remote ? [`Warning: ${secret} crosses the network unencrypted${because}.`] : [];
+}
+
+export function boardWarnings({ name }: BoardProfile): string[] {
+  const warning = "Warning: On a Bangle.js, this boot code takes the place of the clock and launcher.";
+  return name.startsWith("BANGLEJS") ? [warning] : [];
 }
 
 function consoleState(firmware: Firmware): string {
@@ -38,7 +44,7 @@ function keyPlan({ name, usedBy, nextSecret }: Device, avr: boolean, { newKey }:
   return `If this is board ${usedBy} and its counter is whole, keep that and ${key}. If not, stop: it needs --new-key.`;
 }
 
-export function describePlan(device: Device, firmware: Firmware, consent: Consent, trial: boolean): string {
+export function describePlan(device: Device, firmware: Firmware, consent: Consent & Delivery, trial: boolean): string {
   const avr = firmware.board.runtime === "avr";
   const stages = avr
     ? [keyPlan(device, avr, consent), "Write the flash and EEPROM images, and print the avrdude command."]
@@ -46,7 +52,9 @@ export function describePlan(device: Device, firmware: Firmware, consent: Consen
         `Check that the board is ${firmware.board.name}.`,
         `If it holds another device's key, ${consent.overwrite ? "erase that" : "stop: it needs --overwrite"}.`,
         keyPlan(device, avr, consent),
-        "Write the key and the program in place of any that the board has, and read them back.",
+        whyPlain(firmware.board, consent)
+          ? "Write the key and the program in place of any that the board has, and read them back."
+          : "Write the key, sealed, and the program in place of any that the board has, and check both.",
         ...(trial ? ["Run the app through its first reading, with the console open. If it fails, stop."] : []),
         `Start the program. ${consoleState(firmware)}`,
       ];

@@ -2,6 +2,7 @@
 import { ON_EVENTS } from "../../../src/transport/bthome/format.js";
 import { BURST_INTERVAL } from "../../../src/transport/bthome/radio.js";
 import { MANUFACTURER_DATA, SHARE_TAG, SHARE_VERSION_1 } from "../../../src/transport/dispersal/format.js";
+import { NO_MEMORY } from "./trial-script.js";
 
 /** Calls that would take the console or its connection away, or outlast a reset. They do nothing in a trial. */
 const HELD_BACK: Record<string, string[]> = {
@@ -31,7 +32,7 @@ export const TRIAL_HOOKS = [
   `global.NRF&&NRF.setTxPower&&(function(real){NRF.setTxPower=function(dBm){real(dBm);if(dBm<0)real(0)}})(NRF.setTxPower)`,
   `process.on&&process.on("uncaughtException",ssTry.fail)`,
   `E.getErrorFlags&&(E.getErrorFlags(),ssTry.broken=function(){
-    return E.getErrorFlags().indexOf("MEMORY")>=0&&"it ran out of memory"})`,
+    return E.getErrorFlags().indexOf("MEMORY")>=0&&"${NO_MEMORY}"})`,
   `(function(on){E.on=function(event,listener){
     if(event=="init")ssTry.inits.splice(-1,0,listener);else on.call(E,event,listener)}})(E.on),
     ssTry.inits.push(function(){if(global.onInit)onInit()})`,

@@ -54,6 +54,7 @@ export function attachEspruino(terminal: Terminal): AttachedBoard {
   return {
     terminal,
     dialect: DIALECT,
+    maySeal: true,
     bootFiles: BOOT_FILES,
     markFile: MARK_FILE,
     programFiles: (code) => ({ [BOOT_CODE]: Buffer.from(code, "latin1") }),

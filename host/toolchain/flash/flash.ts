@@ -15,7 +15,8 @@ import { readPublicKey } from "../signing/signer-keys.js";
 import { attach, bestBackend, checkBoard, checkFirmware } from "./attach.js";
 import type { Identity } from "./attached.js";
 import { writeAvrImages } from "./avr.js";
-import { describeKeylessPlan, describePlan, describeProof, describeResult, warningsFor } from "./describe.js";
+import { whyPlain } from "./courier.js";
+import { boardWarnings, describeKeylessPlan, describePlan, describeProof, describeResult, exposureWarnings } from "./describe.js";
 import { install } from "./install.js";
 import { devicesIfAny, needsKey } from "./keyless.js";
 import type { Line, Place } from "./place.js";
@@ -30,6 +31,7 @@ export interface FlashRequest extends Omit<BuildOptions, "board">, Consent {
   board?: string;
   keyring: string;
   trust?: string[];
+  plainKeys?: boolean;
   dryRun?: boolean;
   out: string;
   trial: boolean;
@@ -59,8 +61,11 @@ function tellNewKey(name: string): void {
   say(`${name} has a new key. Give it to Home Assistant (sensorseal keys show) and to any other receiver.`);
 }
 
-function secretOf(name: string | undefined): string | undefined {
-  return name === undefined ? "Any key in the app or on the board" : undefined;
+/** `why` is the reason that keys cross in the clear, if they do. An app's own text always does. */
+function warnOfExposure(place: Place | undefined, name: string | undefined, why: string | undefined): void {
+  if (name !== undefined && !why) return;
+  const secret = name !== undefined ? "The key" : `Any key in the app${why ? " or on the board" : ""}`;
+  exposureWarnings(place, secret, name && why).forEach((warning) => say(warning));
 }
 
 async function flashAvr(name: string, firmware: Firmware, request: FlashRequest): Promise<void> {
@@ -79,7 +84,6 @@ async function flashAttached(
 ): Promise<void> {
   const line = request.line();
   const board = attach(line, expected, true);
-  warningsFor(line.place, undefined, secretOf(name)).forEach((warning) => say(warning));
   try {
     const installed = await install(board, {
       ...request,
@@ -87,6 +91,7 @@ async function flashAttached(
       firmwareFor,
       trialSeconds: request.trial ? request.trialSeconds : undefined,
       onStage: progress,
+      onDelivery: (why) => warnOfExposure(line.place, name, why),
       onNewKey: () => tellNewKey(name!),
       onProof: (proof) => say(describeProof(proof)),
     });
@@ -155,14 +160,15 @@ export async function flash(first: string, second: string | undefined, request: 
 
   async function firmwareFor(identity: Identity): Promise<Firmware> {
     checkBoard(identity, expected, signed?.backend ?? request.backend);
-    warningsFor(undefined, identity.board).forEach((warning) => say(warning));
+    boardWarnings(identity.board).forEach((warning) => say(warning));
     const backend = request.backend ?? (request.tables === "flash" ? undefined : bestBackend(identity));
     return checkFirmware(identity, await build(identity.board, backend));
   }
 
   if (request.dryRun) {
     const firmware = await build(expected!);
-    warningsFor(request.port, expected, secretOf(name)).forEach((warning) => say(warning));
+    warnOfExposure(request.port, name, whyPlain(expected!, request));
+    boardWarnings(expected!).forEach((warning) => say(warning));
     const plan = needsKey(firmware)
       ? describePlan(device!, firmware, request, request.trial)
       : describeKeylessPlan(firmware, request, request.trial);

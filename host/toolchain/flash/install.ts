@@ -5,15 +5,17 @@ import { readKeyring } from "../../keys/keyring.js";
 import { TABLES_FILE } from "../bundler/firmware.js";
 import { keyFiles } from "../provision.js";
 import { createSteps, eraseStep, fillSteps, WATCH_FILE, type AttachedBoard, type Identity } from "./attached.js";
-import { checkFiles, checkRoomBeside, same } from "./checks.js";
-import { checkOwned, counterSteps, markSteps, newMark, takeCustody, vouch } from "./custody.js";
+import { checkFiles, checkRoomBeside } from "./checks.js";
+import { callCourier, type Courier, type Delivery } from "./courier.js";
+import { checkOwned, counterSteps, markSteps, newMark, takeCustody, vouch, type Custody } from "./custody.js";
 import { withDeviceLock } from "./device-lock.js";
+import { KEY_FILES } from "./held-keys.js";
 import { installKeyless, needsKey } from "./keyless.js";
-import { KEY_FILES, makePlan, type Consent } from "./plan.js";
+import { makePlan, type Consent } from "./plan.js";
 import { checkKnown, claim, finishRotation } from "./record.js";
 import { runTrial, watchFiles, type Proof, type ReceiverMaker } from "./trial.js";
 
-export interface Installation extends Consent {
+export interface Installation extends Consent, Delivery {
   keyring: string;
   /** The device. Firmware that needs no key needs none. */
   name?: string;
@@ -39,26 +41,25 @@ export interface Installed {
   erasedKey?: string;
 }
 
-async function installLocked(board: AttachedBoard, job: Installation, checkLock: () => void): Promise<Installed> {
+async function installKeyed(board: AttachedBoard, custody: Custody, courier: Courier, firmware: Firmware, job: Installation, checkLock: () => void): Promise<Installed> {
   const { dialect, bootFiles } = board;
-  job.onStage("Asking the board what it is...");
-  const custody = await takeCustody(board, checkLock);
-  const found = custody.seen;
-  const firmware = await job.firmwareFor(found);
-  if (!needsKey(firmware)) return installKeyless(board, custody, firmware, job);
+  const { found } = courier;
   const devices = readKeyring(job.keyring);
   const plan = makePlan(findDevice(devices, job.name!), devices, found, job);
   const spare = checkRoomBeside(firmware, found);
 
   const device = rotated(plan.device);
-  const trial = job.trialSeconds
-    ? { createReceiver: job.createReceiver, firmware, device, seconds: job.trialSeconds }
-    : undefined;
   const keys = keyFiles(firmware, currentKeys(device));
+  const sealWith = courier.sealed ? keys : undefined;
+  const trial = job.trialSeconds
+    ? { createReceiver: job.createReceiver, firmware, device, sealWith, seconds: job.trialSeconds }
+    : undefined;
   const watch = trial && watchFiles(board, trial, spare);
-  const wanted = { ...keys, ...firmware.files, ...board.programFiles(firmware.code), ...watch };
-  const keptKeys = KEY_FILES.filter((name) => plan.keptCounter && keys[name] && same(found.files[name], keys[name]));
-  const toWrite = Object.fromEntries(Object.entries(wanted).filter(([name]) => !keptKeys.includes(name)));
+  const program = { ...firmware.files, ...board.programFiles(firmware.code), ...watch };
+  const wanted = { ...keys, ...program };
+  const keptKeys = KEY_FILES.filter((name) => plan.keptCounter && keys[name] && courier.held(name, keys[name]));
+  const toSend = Object.fromEntries(Object.entries(keys).filter(([name]) => !keptKeys.includes(name)));
+  const toWrite = { ...toSend, ...program };
   const mark = newMark(board);
 
   // Every file is made now, blank. A power cut inside a new file's header can cost all of the storage, and while the
@@ -70,7 +71,7 @@ async function installLocked(board: AttachedBoard, job: Installation, checkLock:
     eraseStep(dialect, [...KEY_FILES.filter((name) => !keptKeys.includes(name)), TABLES_FILE, WATCH_FILE]),
     ...createSteps(dialect, toWrite),
   ];
-  const prepared = await custody.change(preparation, { reset: true });
+  const prepared = await courier.prepare(preparation, toSend);
   checkFiles(prepared.files, mark);
   await vouch(board, custody, plan, job.keyring);
   const { serial, address } = prepared;
@@ -79,9 +80,9 @@ async function installLocked(board: AttachedBoard, job: Installation, checkLock:
   if (plan.device.secret !== plan.before.secret) job.onNewKey();
 
   job.onStage("Writing and reading back...");
-  const written = await custody.change(fillSteps(dialect, toWrite), { read: [...bootFiles, ...Object.keys(wanted)] });
+  const written = await courier.deliver(fillSteps(dialect, program), keys, [...bootFiles, ...Object.keys(wanted)]);
   await checkOwned(board, custody, plan);
-  checkFiles(written.files, { ...wanted, ...mark }, [...KEY_FILES, ...bootFiles]);
+  checkFiles(written, { ...wanted, ...mark }, [...KEY_FILES, ...bootFiles]);
   await finishRotation(job.keyring, plan.device);
   if (plan.device.nextSecret) job.onNewKey();
 
@@ -95,6 +96,20 @@ async function installLocked(board: AttachedBoard, job: Installation, checkLock:
   checkKnown(job.keyring, plan.device);
   await board.start(firmware.code, custody.guard);
   return { identity: prepared, firmware, keptCounter: plan.keptCounter };
+}
+
+async function installLocked(board: AttachedBoard, job: Installation, checkLock: () => void): Promise<Installed> {
+  job.onStage("Asking the board what it is...");
+  const custody = await takeCustody(board, checkLock);
+  const firmware = await job.firmwareFor(custody.seen);
+  const courier = await callCourier(board, custody, job);
+  try {
+    if (!needsKey(firmware)) return await installKeyless(board, custody, courier, firmware, job);
+    return await installKeyed(board, custody, courier, firmware, job, checkLock);
+  } catch (error) {
+    await courier.abandon(error);
+    throw error;
+  }
 }
 
 export function install(board: AttachedBoard, job: Installation): Promise<Installed> {

@@ -6,10 +6,12 @@ import { readKeyring } from "../../keys/keyring.js";
 import { TABLES_FILE } from "../bundler/firmware.js";
 import { eraseStep, WATCH_FILE, type AttachedBoard } from "./attached.js";
 import { checkFiles, checkRoomBeside } from "./checks.js";
+import type { Courier } from "./courier.js";
 import { disownSteps, markSteps, newMark, scrubSteps, storeSteps, type Custody } from "./custody.js";
+import { KEY_FILES } from "./held-keys.js";
 import type { Installation, Installed } from "./install.js";
 import { OWNER_FILE, ownerIn } from "./owner-file.js";
-import { counterIn, KEY_FILES, nameOfKey } from "./plan.js";
+import { counterIn, nameOfKey } from "./plan.js";
 import { runTrial, watchFiles } from "./trial.js";
 
 export function needsKey({ needs }: Firmware): boolean {
@@ -36,12 +38,13 @@ async function removeKeys({ dialect }: AttachedBoard, custody: Custody, counter:
 export async function installKeyless(
   board: AttachedBoard,
   custody: Custody,
+  courier: Courier,
   firmware: Firmware,
   job: Installation,
 ): Promise<Installed> {
   const { dialect, bootFiles } = board;
-  const found = custody.seen;
-  const erasedKey = KEY_FILES.some((name) => found.files[name]) && nameOfKey(devicesIfAny(job.keyring), found.files);
+  const { found } = courier;
+  const erasedKey = KEY_FILES.some((name) => found.files[name]) && nameOfKey(devicesIfAny(job.keyring), found);
   if (erasedKey && !job.overwrite) {
     throw new Error(
       `the board holds ${erasedKey}, which this app does not use and would leave behind an open console; ` +
@@ -59,7 +62,7 @@ export async function installKeyless(
   const mark = newMark(board);
 
   job.onStage("Making room...");
-  const stopped = await custody.change(markSteps(board, mark, found.files), { reset: true });
+  const stopped = await courier.prepare(markSteps(board, mark, found.files));
   // The old program may have moved it until the reset.
   const counter = Math.max(counterIn(found.files), counterIn(stopped.files));
   if (erasedKey) await removeKeys(board, custody, counter);

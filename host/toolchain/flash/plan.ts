@@ -1,15 +1,9 @@
 // Decides which secret and which counter a board gets. A fresh counter goes only with a secret that has never left.
 import { findPosition, FIRST_COUNTER, LEASE } from "../../../src/transport/counter.js";
-import {
-  ADVERT_KEY_FILE,
-  ADVERT_KEY_SLOT,
-  lastKey,
-  LINK_KEY_FILE,
-  LINK_KEY_SLOT,
-} from "../../../src/transport/key-file.js";
 import { currentKeys, freshIdentity, rotated, UNKNOWN_BOARD, type Device } from "../../keys/device.js";
 import { keyFiles } from "../provision.js";
 import { ALL_COUNTERS, type Files, type Survey } from "./attached.js";
+import { bodiesIn, heldKeys, KEY_FILES, type KeyView } from "./held-keys.js";
 import { OWNER_FILE, ownerIn } from "./owner-file.js";
 
 export interface Consent {
@@ -28,8 +22,6 @@ export interface Plan {
   keptCounter?: number;
 }
 
-const SLOTS: Record<string, number> = { [ADVERT_KEY_FILE]: ADVERT_KEY_SLOT, [LINK_KEY_FILE]: LINK_KEY_SLOT };
-export const KEY_FILES = Object.keys(SLOTS);
 export const STATE_FILES = [...KEY_FILES, OWNER_FILE, ALL_COUNTERS];
 
 /** The lowest counter that the board has not leased, or 0 if it has no whole counter file. */
@@ -37,24 +29,25 @@ export function counterIn(files: Files): number {
   return findPosition({ list: () => Object.keys(files), read: (name) => files[name] }).next_;
 }
 
-function keysIn(files: Files): string[] {
-  return KEY_FILES.flatMap((name) => lastKey(files[name], SLOTS[name])?.join() ?? []);
-}
-
-function keysOf(device: Device): string[] {
-  if (!device.secret) return [Buffer.from(device.bindKey!, "hex").join()];
+function keysOf(device: Device): Uint8Array[] {
+  if (!device.secret) return [Buffer.from(device.bindKey!, "hex")];
   const needs = { bindKey: true, linkKeys: true };
-  return [device, rotated(device)].flatMap((stage) => keysIn(keyFiles({ needs }, currentKeys(stage))));
+  return [device, rotated(device)].flatMap((stage) => Object.values(bodiesIn(keyFiles({ needs }, currentKeys(stage)))));
 }
 
-function holdsKeyOf(device: Device, files: Files): boolean {
-  const held = keysIn(files);
-  return held.length > 0 && keysOf(device).some((key) => held.includes(key));
+/** For each key that the board holds, whether it is one of this device's. */
+function whichAre(device: Device, board: KeyView): boolean[] {
+  return Object.values(heldKeys(board)).map((isHeld) => keysOf(device).some((key) => isHeld(key)));
+}
+
+function holdsKeyOf(device: Device, board: KeyView): boolean {
+  return whichAre(device, board).includes(true);
 }
 
 /** Why the board's counter cannot go on under this device's secret, if it cannot. */
-function counterProblem(device: Device, { serial, files }: Survey): string | undefined {
-  const holdsKey = holdsKeyOf(device, files);
+function counterProblem(device: Device, board: Survey & KeyView): string | undefined {
+  const { serial, files } = board;
+  const holdsKey = holdsKeyOf(device, board);
   const owner = ownerIn(files[OWNER_FILE]);
   const counter = counterIn(files);
   if (device.usedBy === UNKNOWN_BOARD ? !holdsKey : (device.usedBy ?? serial) !== serial) {
@@ -67,20 +60,21 @@ function counterProblem(device: Device, { serial, files }: Survey): string | und
 }
 
 /** The board may know better than the keyring, if that came from a backup. */
-function hasLeft(device: Device, files: Files): boolean {
+function hasLeft(device: Device, board: KeyView): boolean {
+  const { files } = board;
   const counted = ownerIn(files[OWNER_FILE]) === device.id && counterIn(files) > FIRST_COUNTER;
-  return device.usedBy !== undefined || holdsKeyOf(device, files) || counted;
+  return device.usedBy !== undefined || holdsKeyOf(device, board) || counted;
 }
 
-export function nameOfKey(devices: Device[], files: Files): string {
-  const device = devices.find((candidate) => holdsKeyOf(candidate, files));
+export function nameOfKey(devices: Device[], board: KeyView): string {
+  const device = devices.find((candidate) => holdsKeyOf(candidate, board));
   return device ? `the key of ${device.name}` : "a key that is not in this keyring";
 }
 
-function ownerProblem(device: Device, devices: Device[], { files, address }: Survey): string | undefined {
-  const own = keysOf(device);
+function ownerProblem(device: Device, devices: Device[], board: Survey & KeyView): string | undefined {
+  const { address } = board;
   const others = devices.filter(({ name }) => name !== device.name);
-  if (keysIn(files).some((key) => !own.includes(key))) return `the board holds ${nameOfKey(others, files)}`;
+  if (whichAre(device, board).includes(false)) return `the board holds ${nameOfKey(others, board)}`;
   const other = address && others.find((candidate) => candidate.address === address);
   return other ? `the keyring has the board's address for ${other.name}` : undefined;
 }
@@ -94,9 +88,9 @@ export function newKeyAdvice(name: string): string {
 }
 
 /** Throws, naming each flag that is missing, if the board cannot be flashed as asked. */
-export function makePlan(before: Device, devices: Device[], board: Survey, consent: Consent): Plan {
+export function makePlan(before: Device, devices: Device[], board: Survey & KeyView, consent: Consent): Plan {
   currentKeys(before);
-  const used = hasLeft(before, board.files);
+  const used = hasLeft(before, board);
   const counter = counterProblem(before, board);
   const owner = ownerProblem(before, devices, board);
   const refusals = [

@@ -17,7 +17,15 @@ export interface Report {
   /** Only at an end with no error: how long the app ran, and how many promises it was still waiting for. */
   milliseconds?: number;
   waiting?: number;
+  /** The app has failed, and the report of that waits in `KEPT`. */
+  kept?: number;
 }
+
+/** An expression for a report that was kept back, in JSON. */
+export const KEPT = "ssTry.kept";
+
+/** What `broken` says of a full memory. It is never kept back, since there would be no room to seal it. */
+export const NO_MEMORY = "it ran out of memory";
 
 /** In milliseconds. An app with nothing more to do is given `LEAST`, and any app `AFTER` beyond its last deed. */
 const TICK = 250;
@@ -85,9 +93,18 @@ function frames({ id, keyId }: Device): string[] {
   ];
 }
 
+/** An app can print or throw its own key. So its error stays on the board, and only the script's answers are printed. */
+const DISCREET = [
+  `(function(stop){ssTry.stop=function(report){
+    if("error" in report&&atob(report.error)!="${NO_MEMORY}"){${KEPT}=${KEPT}||JSON.stringify(report);report={kept:1}}
+    stop(report)}})(ssTry.stop)`,
+  `(function(log){global.print=console.log=console.debug=console.info=console.warn=console.error=function(text){
+    if(typeof text=="string"&&text[0]=="@"&&+text.substr(1,9))log.call(console,text)}})(console.log)`,
+];
+
 /** Expressions that set the watch up. `link` is the device, if the app is a link. */
-export function watchCode(seconds: number, link?: Device): string[] {
-  return [...state(seconds * 1000), ...WAITING, faults(!!link), ...(link ? frames(link) : [])];
+export function watchCode(seconds: number, link?: Device, discreet = false): string[] {
+  return [...state(seconds * 1000), ...WAITING, ...(discreet ? DISCREET : []), faults(!!link), ...(link ? frames(link) : [])];
 }
 
 /** Statements for the console's top level, where `run` sees the globals that it would at boot and no others. */

@@ -7,8 +7,9 @@ import { contentText, printable } from "../../results/text.js";
 import { WATCH_FILE, type AttachedBoard, type Files, type Staged } from "./attached.js";
 import { garbled, oneLine, runSteps, Unanswered } from "./console.js";
 import type { Custody } from "./custody.js";
+import { createInstaller, newReport } from "./installer.js";
 import { showsKey } from "./key-filter.js";
-import { bootCode, watchCode, type Report } from "./trial-script.js";
+import { bootCode, KEPT, watchCode, type Report } from "./trial-script.js";
 
 /** Makes a receiver, which judges what the app sends as it will be judged in the field. */
 export type ReceiverMaker = (options: { devices: Device[] }) => {
@@ -20,6 +21,8 @@ export interface Trial {
   firmware: Firmware;
   /** With the secret and the address that the board now has. Absent if the firmware needs no key. */
   device?: Device;
+  /** The board's key files, if nothing that the app says may cross in the clear. */
+  sealWith?: Files;
   /** The longest to wait for a first reading. */
   seconds: number;
 }
@@ -65,8 +68,8 @@ function contentOf(packets: Buffer[], { createReceiver, device }: Trial): string
   return [content, ...values].some((text) => showsKey(Buffer.from(text), device)) ? WITHHELD : content;
 }
 
-function watchOf({ trialHooks }: AttachedBoard, { firmware, device, seconds }: Trial): string[] {
-  return [...watchCode(seconds, firmware.needs.linkKeys ? device : undefined), ...trialHooks].map(oneLine);
+function watchOf({ trialHooks }: AttachedBoard, { firmware, device, seconds, sealWith }: Trial): string[] {
+  return [...watchCode(seconds, firmware.needs.linkKeys ? device : undefined, !!sealWith), ...trialHooks].map(oneLine);
 }
 
 /** The watch as a file, in which it leaves the app more of its RAM. Without `room` for that, it is typed instead. */
@@ -91,6 +94,22 @@ async function watch(board: AttachedBoard, custody: Custody, staged: Staged, tri
   }
 }
 
+/** Fetches a report that the board kept back. The app is stopped first, which frees most of its RAM. */
+async function fetchKept({ terminal }: AttachedBoard, { guard }: Custody, keys: Files): Promise<Report> {
+  const [installer, report] = [await createInstaller("reporter"), newReport(keys)];
+  const steps = [
+    { what: "stop the app", code: "ssTry.packets=0,clearInterval(),clearWatch()" },
+    ...installer.load,
+    { what: "seal the error", code: `ssSay(${report.answerBy(installer, KEPT)})` },
+  ];
+  try {
+    const [answer] = await runSteps(terminal, [...guard(), ...steps]);
+    return JSON.parse(report.open(answer));
+  } catch (cause) {
+    throw new AppFailure("its error could not be fetched sealed; to see it, flash with --plain-keys over a wire", { cause });
+  }
+}
+
 function judge(reports: Report[], staged: Staged, trial: Trial): Proof {
   const last = reports.at(-1) ?? {};
   if (last.error !== undefined) throw new AppFailure(errorText(last, staged, trial));
@@ -111,7 +130,9 @@ export async function runTrial(board: AttachedBoard, custody: Custody, trial: Tr
   const { guard } = custody;
   const staged = await board.stage(trial.firmware, guard);
   try {
-    return judge(await watch(board, custody, staged, trial), staged, trial);
+    const reports = await watch(board, custody, staged, trial);
+    if (trial.sealWith && reports.at(-1)?.kept) reports.push(await fetchKept(board, custody, trial.sealWith));
+    return judge(reports, staged, trial);
   } catch (error) {
     if (!(error instanceof AppFailure)) throw error;
     const stop = async (): Promise<string> => (await runSteps(board.terminal, guard(), true), "Its console is open");

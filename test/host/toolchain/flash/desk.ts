@@ -12,6 +12,7 @@ import { readKeyring, updateKeyring } from "../../../../host/keys/keyring.js";
 import { createReceiver } from "../../../../host/index.js";
 import { bytes } from "../../../support/bytes.js";
 import { scratch } from "../../../support/scratch.js";
+import { quickenX25519 } from "./quick-x25519.js";
 
 let boards = 0;
 
@@ -43,7 +44,7 @@ const PATIENCE = 100_000;
  * `wire` sees each line on its way, and may change it, drop it or throw. `gate` is awaited before each script.
  * Kaluma's simulated REPL takes a program as one line, so one of several lines goes to it inside an `eval`.
  */
-export function attachSimulated(board, wire = (line) => line, { gate, onTranscript } = {}) {
+export function attachSimulated(board, wire = (line) => line, { gate, onTranscript, realX25519 } = {}) {
   const packed = (code) => (code.includes("\n") ? `(0,eval)(${JSON.stringify(`"use strict";${code}`)})` : code);
   let sent = "";
   const terminal = {
@@ -53,6 +54,7 @@ export function attachSimulated(board, wire = (line) => line, { gate, onTranscri
       let transcript = "";
       board.console.onData((bytes) => (transcript += Buffer.from(bytes).toString("latin1")));
       for (const line of reset ? [board.kaluma ? ".reset" : "reset();", ...lines] : lines) {
+        if (!realX25519 && line.includes(".agree(") && board.consoleOpen) quickenX25519(board);
         board.console.write(Buffer.from(`${board.kaluma ? "" : "\x10"}${wire(line) ?? ""}\n`, "latin1"));
         board.clock.advance(1);
       }
@@ -74,9 +76,9 @@ export async function createDesk(...names) {
     newKeys: 0,
     entry: (name = names[0]) => readKeyring(keyring).find((device) => device.name === name),
     edit: (change) => updateKeyring(keyring, ([device]) => void Object.assign(device, change)),
-    async flash(board, firmware, { wire, gate, onTranscript, ...more } = {}) {
+    async flash(board, firmware, { wire, gate, onTranscript, realX25519, ...more } = {}) {
       const job = { keyring, name: names[0], firmwareFor: async () => firmware, onStage() {}, ...more };
-      const result = await install(attachSimulated(board, wire, { gate, onTranscript }), {
+      const result = await install(attachSimulated(board, wire, { gate, onTranscript, realX25519 }), {
         ...job,
         createReceiver,
         onNewKey: () => desk.newKeys++,

@@ -1,0 +1,23 @@
+// Two X25519s on the simulator's emulated Cortex-M0 take seconds, and most tests of flashing are about something else.
+// There node:crypto does that one native call. delivery.test.ts and the tests on real images run the blob itself.
+import { thumbCode } from "../../../../firmware/backends/code/x25519.js";
+import { nodeX25519 } from "../../../support/delivery.js";
+
+const BLOB = atob(thumbCode());
+const [JOB_BYTES, START, DONE] = [768, -1, 1];
+
+/** Lasts until the board is next reset. */
+export function quickenX25519(board) {
+  const E = board.evaluate("E");
+  const { nativeCall, getAddressOf } = E;
+  let job;
+  E.getAddressOf = (value, ofData) => {
+    if (value?.length === JOB_BYTES) job = new Uint8Array(value.buffer);
+    return getAddressOf(value, ofData);
+  };
+  function exchange(_address, request) {
+    if (request === START) job.set(nodeX25519(job.slice(0, 32), job.slice(32, 64)));
+    return DONE;
+  }
+  E.nativeCall = (offset, signature, code) => (`${code}` === BLOB ? exchange : nativeCall(offset, signature, code));
+}
