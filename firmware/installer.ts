@@ -1,12 +1,11 @@
 // The board's end of key delivery. `flash` types what it needs of this into RAM; no firmware holds any of it.
-import { ccmOpen, ccmSeal } from "../src/aes/ccm.js";
-import { aes } from "../src/aes/cipher.js";
 import { noiseWord } from "../src/hal/espruino-random.js";
 import { espruinoStore } from "../src/hal/espruino.js";
-import { DELIVERY_TAG, deliveryKey, nonceOf, proofOf, reportKey } from "../src/transport/delivery.js";
+import { deliveryKey, nonceOf, proofOf, reportKey } from "../src/transport/delivery.js";
 import { lastKey } from "../src/transport/key-file.js";
 import { thumbCode } from "./backends/code/x25519.js";
 import { exchangeWith } from "./backends/curve25519.js";
+import { ccm, cmac, OPEN, SEAL } from "./backends/installer-aes.js";
 
 /** An RP2040 stirs only one bit of its ring oscillator into each word. */
 const DRAWS = 256;
@@ -32,7 +31,7 @@ function randomSecret(): Uint8Array | undefined {
 /** Shows which keys are in the last whole slot of a file, to one who has them. Nothing if there is no such slot. */
 export function prove(file: string, slot: number, challenge: Uint8Array): Uint8Array | undefined {
   const body = bodyIn(file, slot);
-  return body && proofOf(body, challenge);
+  return body && proofOf(cmac, body, challenge);
 }
 
 /** Agrees the delivery key, and gives the board's public key. It throws if the random source has failed. */
@@ -43,7 +42,7 @@ export function agree(hostPoint: Uint8Array): Uint8Array {
   base[0] = BASE_POINT;
   const point = exchangeWith(thumbCode, secret, base);
   const shared = exchangeWith(thumbCode, secret, hostPoint);
-  agreed = deliveryKey(shared, hostPoint, point);
+  agreed = deliveryKey(cmac, shared, hostPoint, point);
   secret.fill(0);
   shared.fill(0);
   return point;
@@ -51,12 +50,12 @@ export function agree(hostPoint: Uint8Array): Uint8Array {
 
 /** Opens a slot, and programs it into the start of a blank file of this size. On a bad tag it throws first. */
 export function take(file: string, sealed: Uint8Array, size: number): void {
-  const slot = ccmOpen(aes(agreed), nonceOf(file), sealed, DELIVERY_TAG);
+  const slot = ccm(OPEN, agreed, nonceOf(file), sealed);
   espruinoStore().write(file, slot, 0, size);
   slot.fill(0);
 }
 
 /** Seals a text for one who has the keys in this file. */
 export function report(file: string, slot: number, challenge: Uint8Array, text: Uint8Array): Uint8Array {
-  return ccmSeal(aes(reportKey(bodyIn(file, slot)!, challenge)), nonceOf(file), text, DELIVERY_TAG);
+  return ccm(SEAL, reportKey(cmac, bodyIn(file, slot)!, challenge), nonceOf(file), text);
 }

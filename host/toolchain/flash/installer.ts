@@ -1,12 +1,12 @@
 // The host's end of key delivery, as steps for a console. firmware/installer.ts is the board's.
 import { createCipheriv, createDecipheriv, createPublicKey, diffieHellman } from "node:crypto";
 import { generateKeyPairSync, randomBytes, type KeyPairKeyObjectResult } from "node:crypto";
-import { DELIVERY_TAG, deliveryKey, nonceOf, proofOf, reportKey } from "../../../src/transport/delivery.js";
+import { aes, cmac } from "../../../src/aes/index.js";
+import { deliveryKey, nonceOf, proofOf, reportKey, type Mac } from "../../../src/transport/delivery.js";
 import { lastKey } from "../../../src/transport/key-file.js";
 import { ownModule } from "../../system/package.js";
-import { findBoard } from "../boards.js";
 import { bundle } from "../bundler/bundle.js";
-import { from, targetModules } from "../bundler/target.js";
+import { from } from "../bundler/target.js";
 import type { Files } from "./attached.js";
 import { same } from "./checks.js";
 import { garbled, type Step } from "./console.js";
@@ -18,16 +18,18 @@ export type Part = keyof typeof PARTS;
 
 const LINE = 1000;
 const CHALLENGE = 16;
-const TAGGED = { authTagLength: DELIVERY_TAG };
+const TAG = 16;
+const TAGGED = { authTagLength: TAG };
 const quote = JSON.stringify;
+
+const mac: Mac = (key, data) => cmac(aes(key), data);
 
 const built: Partial<Record<Part, Promise<string>>> = {};
 
 /** The code is the same for every Cortex-M board. */
 function build(part: Part): Promise<string> {
   const entry = ownModule("firmware/target/entry");
-  const target = targetModules({ board: findBoard("PUCKJS"), transport: "advert", backend: "thumb", tables: "ram" });
-  const replace = { ...target, [entry]: `export { ${PARTS[part]} } ${from("firmware/installer")}` };
+  const replace = { [entry]: `export { ${PARTS[part]} } ${from("firmware/installer")}` };
   return bundle({ input: entry, kind: "module", replace, espruino: true });
 }
 
@@ -80,7 +82,7 @@ export function newChallenge(challenge: Uint8Array = randomBytes(CHALLENGE)): Ch
         if (!proofs[at].length) return;
         // A proof is as long as the keys that it is for.
         if (proofs[at].length !== ((slot - 4) & ~15)) throw garbled();
-        held[file] = (body): boolean => same(proofs[at], proofOf(body, challenge));
+        held[file] = (body): boolean => same(proofs[at], proofOf(mac, body, challenge));
       });
       return held;
     },
@@ -111,7 +113,7 @@ export function newExchange(pair = generateKeyPairSync("x25519")): Exchange {
     answerBy: ({ name }) => `btoa(${name}.agree(${bytesCode(hostPoint)}))`,
     takeSteps({ name }, answer, files): Step[] {
       const boardPoint = bytesIn(answer);
-      const key = deliveryKey(sharedSecret(pair, boardPoint), hostPoint, boardPoint);
+      const key = deliveryKey(mac, sharedSecret(pair, boardPoint), hostPoint, boardPoint);
       return Object.entries(files).map(([file, bytes]) => {
         const cipher = createCipheriv("aes-128-ccm", key, nonceOf(file), TAGGED);
         const sealed = [cipher.update(bytes.subarray(0, SLOTS[file])), cipher.final(), cipher.getAuthTag()];
@@ -138,10 +140,10 @@ export function newReport(keys: Files, challenge: Uint8Array = randomBytes(CHALL
       `btoa(${name}.report(${quote(file)},${SLOTS[file]},${bytesCode(challenge)},E.toUint8Array(${text})))`,
     open(answer): string {
       const sealed = bytesIn(answer);
-      const key = reportKey(lastKey(bytes, SLOTS[file])!, challenge);
+      const key = reportKey(mac, lastKey(bytes, SLOTS[file])!, challenge);
       const decipher = createDecipheriv("aes-128-ccm", key, nonceOf(file), TAGGED);
-      decipher.setAuthTag(sealed.subarray(-DELIVERY_TAG));
-      return Buffer.concat([decipher.update(sealed.subarray(0, -DELIVERY_TAG)), decipher.final()]).toString("latin1");
+      decipher.setAuthTag(sealed.subarray(-TAG));
+      return Buffer.concat([decipher.update(sealed.subarray(0, -TAG)), decipher.final()]).toString("latin1");
     },
   };
 }

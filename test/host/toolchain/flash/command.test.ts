@@ -53,7 +53,7 @@ describe("the Espruino CLI exits 0, and flash does not", () => {
         const lines = (pending + data.toString("latin1")).split("\n");
         pending = lines.pop();
         // The board is made to repeat the line, key and all.
-        const spoil = (line) => (line.includes('"ss.key",atob') ? `print(${JSON.stringify(line)})` : line);
+        const spoil = (line) => (line.includes('.take("ss.key"') ? `print(${JSON.stringify(line)})` : line);
         for (const line of lines) board.console.write(Buffer.from(`${spoil(line)}\n`, "latin1"));
       },
     });
@@ -118,12 +118,14 @@ testWith(SLOW)("an old Espruino is refused the thumb back end, and otherwise get
 test("--dry-run shows the plan and its warnings, and changes nothing", async () => {
   const { flash, entry, cwd } = await home();
   const before = entry();
-  const { code, stdout, stderr } = await flash("--dry-run", "--board", "bangle.js 2", "--port", "c0:00:00:00:00:01");
+  const words = ["--dry-run", "--board", "bangle.js 2", "--port", "c0:00:00:00:00:01"];
+  const { code, stdout, stderr } = await flash(...words);
   expect([code, stdout]).toEqual([
     0,
-    expect.stringMatching(/Bangle.js 2, advert[^]*fresh counter[^]*first reading[^]*locks the console/),
+    expect.stringMatching(/Bangle.js 2, advert[^]*fresh counter[^]*sealed[^]*first reading[^]*locks the console/),
   ]);
-  expect(stderr).toMatch(/overhear[^]*launcher/);
+  expect(stderr).toMatch(/^Warning: On a Bangle.*launcher.\n$/);
+  expect((await flash(...words, "--plain-keys")).stderr).toMatch(/since --plain-keys.*overhear[^]*launcher/);
   expect([entry(), readdirSync(cwd)]).toEqual([before, ["keyring.json"]]);
 });
 

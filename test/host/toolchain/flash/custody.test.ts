@@ -91,7 +91,7 @@ test.for([
   ["cannot be read keeps its key and owner", loseCounter, ["ss.key", "ss.owner"]],
 ])("a kept counter that %s", async ([, harm, left]) => {
   const { desk, board } = await flashed();
-  const options = before(2, () => harm(board));
+  const options = before(3, () => harm(board));
   await expect(desk.flash(board, IDLE, options)).rejects.toThrow("the counter did not read back");
   expect(filesOn(board).filter((name) => name.startsWith("ss."))).toEqual(left);
 });
@@ -99,7 +99,7 @@ test.for([
 test.for([".bootrst", "ss.owner", "ss.key", "ss.link"])(
   "a run stops at any script once %s has changed",
   async (name) => {
-    for (const script of [2, 3, 4]) {
+    for (const script of [2, 3, 4, 5]) {
       const { desk, board } = await flashed();
       let changed;
       function change() {
@@ -116,7 +116,7 @@ test("each run leaves a mark of its own, in version 1", async () => {
   const { desk, board } = await flashed();
   const marks = [];
   const look = () => void marks.push(storage(board, 'read(".bootrst")'));
-  for (let run = 0; run < 2; run++) await desk.flash(board, IDLE, before(3, look));
+  for (let run = 0; run < 2; run++) await desk.flash(board, IDLE, before(4, look));
   expect(marks).toEqual(Array(2).fill(expect.stringMatching(/^\/\/unfinished flash 1 [\da-f]{18}\n$/)));
   expect(marks[0]).not.toBe(marks[1]);
 });
@@ -127,5 +127,5 @@ test("the program is stopped before the first change, and is not restarted until
   let scripts = 0;
   const wire = (line) => (line === "reset();" && resets.push(scripts), line);
   await desk.flash(board, IDLE, { wire, gate: () => void scripts++ });
-  expect(resets).toEqual([2, 4]);
+  expect(resets).toEqual([3, 5]);
 });

@@ -50,7 +50,7 @@ describe("a board", () => {
     const [desk, board] = [await createDesk("kitchen"), blankBoard()];
     const atKey = [];
     function wire(line) {
-      if (line.includes('"ss.key",atob')) atKey.push(desk.entry());
+      if (line.includes('.take("ss.key"')) atKey.push(desk.entry());
       expect(board.consoleOpen).toBe(true);
       return line;
     }
@@ -148,7 +148,7 @@ describe("a used key never meets a fresh counter", () => {
     const { desk, board } = await flashed();
     const stranger = await createDesk("theirs");
     await expectRefusal(stranger, board, /a key that is not in this keyring/);
-    const wire = (line) => (line.includes('"ss.key",atob') ? "" : line);
+    const wire = (line) => (line.includes('.take("ss.key"') ? "" : line);
     await expect(stranger.flash(board, beacon, { overwrite: true, wire })).rejects.toThrow("did not write ss.key");
     await expectRefusal(desk, board, /counter is not that of kitchen/);
   });
@@ -257,11 +257,16 @@ describe("an interrupted flash can be run again", () => {
     expect(cuts).toBeGreaterThan(25);
   });
 
-  test.for(["ss.key", ".bootcde", "ss.owner"])("a changed byte of %s is found before anything runs", async (name) => {
+  test.for([
+    ["ss.key", "did not write ss.key"],
+    ["ss.key", "ss.key did not read back", { plainKeys: true }],
+    [".bootcde", ".bootcde did not read back"],
+    ["ss.owner", "ss.owner did not read back"],
+  ])("a changed byte of %s is found before anything runs: %s", async ([name, message, options]) => {
     const [desk, board] = [await createDesk("kitchen"), blankBoard()];
     const wire = (line) =>
-      line.replace(new RegExp(`("${name}",atob\\("....)(.)`), (_, a, b) => a + (b === "A" ? "B" : "A"));
-    await expect(desk.flash(board, beacon, { wire })).rejects.toThrow(`${name} did not read back`);
+      line.replace(new RegExp(`("${name}",(?:E.toUint8Array.)?atob\\("....)(.)`), (_, a, b) => a + (b === "A" ? "B" : "A"));
+    await expect(desk.flash(board, beacon, { ...options, wire })).rejects.toThrow(message);
     reboot(board);
     expect([board.consoleOpen, board.aired]).toEqual([true, []]);
   });
