@@ -34,7 +34,7 @@ const kdf = (key, label, context = []) => nodeCmac(key, joined([0, 0, 0, 1], lab
 export const nodeDeliveryKey = (shared, hostPoint, boardPoint) =>
   kdf(nodeCmac(Buffer.alloc(16), shared), "sensorseal 1 delivery", joined(hostPoint, boardPoint));
 
-export const nodeSeal = (key, file, data) => Buffer.from(nodeCcm(key, Buffer.from(file.padEnd(13, "\0")), data, 16));
+export const nodeSeal = (key, file, data) => Buffer.from(nodeCcm(key, Buffer.from(file.padEnd(13, "\0")), data, 16), "hex");
 
 export const nodeProof = (keys, challenge, identity = []) =>
   joined(...keys.map((key) => nodeCmac(kdf(key, "sensorseal 1 proof"), joined(challenge, identity))));

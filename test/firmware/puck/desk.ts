@@ -68,6 +68,7 @@ export function terminalOn(puck) {
   }
 
   return {
+    close: port.close,
     async type(lines, end, reset) {
       if (reset) await type(["reset();"], /espruino\.com/);
       return type(lines, end);
