@@ -72,5 +72,6 @@ testWith(image("espruino-rp2040"))("nor an RP2040's USB", { timeout: 0 }, async 
   }));
   const link = await buildFirmware({ board: "RP2040_PICO" });
   expect(await flash(link, TRIED)).toEqual({ content: SENT });
+  pico.clock.advance(2000);
   expect(await flash(link)).toEqual({ kept: expect.any(Number) });
 });

@@ -34,7 +34,8 @@ const kdf = (key, label, context = []) => nodeCmac(key, joined([0, 0, 0, 1], lab
 export const nodeDeliveryKey = (shared, hostPoint, boardPoint) =>
   kdf(nodeCmac(Buffer.alloc(16), shared), "sensorseal 1 delivery", joined(hostPoint, boardPoint));
 
-export const nodeSeal = (key, file, data) => Buffer.from(nodeCcm(key, Buffer.from(file.padEnd(13, "\0")), data, 16), "hex");
+export const nodeSeal = (key, file, data) =>
+  Buffer.from(nodeCcm(key, Buffer.from(file.padEnd(13, "\0")), data, 16), "hex");
 
 export const nodeProof = (keys, challenge, identity = []) =>
   joined(...keys.map((key) => nodeCmac(kdf(key, "sensorseal 1 proof"), joined(challenge, identity))));
@@ -48,10 +49,15 @@ const RUN = 6;
 /** What a text may stand for: itself, escapes, lists of numbers, and hex or base64 at any offset, to any depth. */
 function readingsOf(text, depth = 2) {
   const decoded = [
-    ...(text.match(/[\w+/-]{8,}/g) ?? []).flatMap((word) => [0, 1, 2, 3].map((at) => Buffer.from(word.slice(at), "base64"))),
+    ...(text.match(/[\w+/-]{8,}/g) ?? []).flatMap((word) =>
+      [0, 1, 2, 3].map((at) => Buffer.from(word.slice(at), "base64")),
+    ),
     ...(text.match(/[\da-f]{12,}/gi) ?? []).flatMap((word) => [0, 1].map((at) => Buffer.from(word.slice(at), "hex"))),
     Buffer.from((text.match(/\d+/g) ?? []).map(Number)),
-    Buffer.from(text.replace(/\\+(?:x|u00)([\da-f]{2})/gi, (_, code) => String.fromCharCode(parseInt(code, 16))), "latin1"),
+    Buffer.from(
+      text.replace(/\\+(?:x|u00)([\da-f]{2})/gi, (_, code) => String.fromCharCode(parseInt(code, 16))),
+      "latin1",
+    ),
   ];
   const all = joined(...decoded).toString("latin1");
   return [text, ...(depth ? readingsOf(all, depth - 1) : [all])];

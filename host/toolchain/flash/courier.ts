@@ -105,7 +105,7 @@ async function sealedCourier({ terminal }: AttachedBoard, custody: Custody): Pro
     const agreeing = Object.keys(files).length > 0;
     installer = await createInstaller(agreeing ? "taker" : "prover");
     const agree = {
-      what: "agree a key, which needs its random source and 3 kB of RAM; over a wire, --plain-keys does without",
+      what: "agree a key, which needs its random source and most of its RAM; over a wire, --plain-keys does without",
       code: `ssSay({point:${exchange.answerBy(installer)}})`,
     };
     // Before any change, so that a board which cannot do it keeps its program.

@@ -16,7 +16,14 @@ import { attach, bestBackend, checkBoard, checkFirmware } from "./attach.js";
 import type { Identity } from "./attached.js";
 import { writeAvrImages } from "./avr.js";
 import { whyPlain } from "./courier.js";
-import { boardWarnings, describeKeylessPlan, describePlan, describeProof, describeResult, exposureWarnings } from "./describe.js";
+import {
+  boardWarnings,
+  describeKeylessPlan,
+  describePlan,
+  describeProof,
+  describeResult,
+  exposureWarnings,
+} from "./describe.js";
 import { install } from "./install.js";
 import { devicesIfAny, needsKey } from "./keyless.js";
 import type { Line, Place } from "./place.js";

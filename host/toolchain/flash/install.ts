@@ -41,7 +41,14 @@ export interface Installed {
   erasedKey?: string;
 }
 
-async function installKeyed(board: AttachedBoard, custody: Custody, courier: Courier, firmware: Firmware, job: Installation, checkLock: () => void): Promise<Installed> {
+async function installKeyed(
+  board: AttachedBoard,
+  custody: Custody,
+  courier: Courier,
+  firmware: Firmware,
+  job: Installation,
+  checkLock: () => void,
+): Promise<Installed> {
   const { dialect, bootFiles } = board;
   const { found } = courier;
   const devices = readKeyring(job.keyring);

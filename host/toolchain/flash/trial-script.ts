@@ -104,7 +104,13 @@ const DISCREET = [
 
 /** Expressions that set the watch up. `link` is the device, if the app is a link. */
 export function watchCode(seconds: number, link?: Device, discreet = false): string[] {
-  return [...state(seconds * 1000), ...WAITING, ...(discreet ? DISCREET : []), faults(!!link), ...(link ? frames(link) : [])];
+  return [
+    ...state(seconds * 1000),
+    ...WAITING,
+    ...(discreet ? DISCREET : []),
+    faults(!!link),
+    ...(link ? frames(link) : []),
+  ];
 }
 
 /** Statements for the console's top level, where `run` sees the globals that it would at boot and no others. */

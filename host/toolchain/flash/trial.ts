@@ -106,7 +106,9 @@ async function fetchKept({ terminal }: AttachedBoard, { guard }: Custody, keys: 
     const [answer] = await runSteps(terminal, [...guard(), ...steps]);
     return JSON.parse(report.open(answer));
   } catch (cause) {
-    throw new AppFailure("its error could not be fetched sealed; to see it, flash with --plain-keys over a wire", { cause });
+    throw new AppFailure("its error could not be fetched sealed; to see it, flash with --plain-keys over a wire", {
+      cause,
+    });
   }
 }
 

@@ -21,7 +21,9 @@ import { attachSimulated, blankBoard, createDesk, filesOn, opens, reboot, snapsh
 
 const fixture = (name) => readFileSync(new URL(`../../../fixtures/${name}`, import.meta.url), "latin1");
 const idle = (needs, board = "PUCKJS") => ({ board: findBoard(board), code: "0;", files: {}, needs, size: 2 });
-const [BEACON, LINK, BOTH] = [{ bindKey: true }, { linkKeys: true }, { bindKey: true, linkKeys: true }].map((needs) => idle(needs));
+const [BEACON, LINK, BOTH] = [{ bindKey: true }, { linkKeys: true }, { bindKey: true, linkKeys: true }].map((needs) =>
+  idle(needs),
+);
 const fileOn = (board, name) => Buffer.from(storage(board, `read("${name}")`) ?? "", "latin1");
 const installersOn = (board) => board.evaluate('Object.keys(global).filter((name) => name.startsWith("ssK")).length');
 
@@ -87,7 +89,9 @@ describe("a listener hears no key", () => {
       const { flash, heard } = await overheardDesk();
       await flash(BOTH);
       await flash(BOTH);
-      const aboutKeys = heard.flatMap((text) => text.split("\n")).filter((line) => /ss\.(key|link)|outlines/.test(line));
+      const aboutKeys = heard
+        .flatMap((text) => text.split("\n"))
+        .filter((line) => /ss\.(key|link)|outlines/.test(line));
       const open = aboutKeys.filter((line) => !/\.(prove|take)\(/.test(line));
       guards[run] = open.map((line) => line.replace(/(ssAt==|@|,)\d{9}\b(?=[) ])/g, ""));
     }
@@ -122,7 +126,9 @@ describe("a key is recognised", () => {
     const { board, flash } = await overheardDesk();
     await flash(BOTH);
     const before = snapshot(board);
-    await expect((await createDesk("theirs")).flash(board, BEACON)).rejects.toThrow("a key that is not in this keyring");
+    await expect((await createDesk("theirs")).flash(board, BEACON)).rejects.toThrow(
+      "a key that is not in this keyring",
+    );
     expect([snapshot(board), installersOn(board)]).toEqual([before, 0]);
   });
 
@@ -251,8 +257,13 @@ describe("version 1 of the exchange is frozen", () => {
     const point = await ask(exchange.answerBy(taker));
     expect(point).toBe(F.boardPoint.toString("base64"));
     const steps = exchange.takeSteps(taker, point, files);
-    expect(steps.map(({ code }) => Buffer.from(/atob\("(.*?)"/.exec(code)[1], "base64"))).toEqual([F.sealedKeySlot, F.sealedLinkSlot]);
-    await expect(runSteps(terminal, [{ ...steps[0], code: steps[0].code.replace("ss.key", "ss.link") }])).rejects.toThrow("did not write");
+    expect(steps.map(({ code }) => Buffer.from(/atob\("(.*?)"/.exec(code)[1], "base64"))).toEqual([
+      F.sealedKeySlot,
+      F.sealedLinkSlot,
+    ]);
+    await expect(
+      runSteps(terminal, [{ ...steps[0], code: steps[0].code.replace("ss.key", "ss.link") }]),
+    ).rejects.toThrow("did not write");
     expect(filesOn(board)).toEqual([]);
     await runSteps(terminal, steps);
     expect(Object.keys(files).map((name) => fileOn(board, name))).toEqual(Object.values(files));
@@ -270,14 +281,18 @@ describe("version 1 of the exchange is frozen", () => {
     const isHeld = newChallenge(F.challenge).heldKeys(proofs)["ss.link"];
     expect([isHeld(body), newChallenge().heldKeys(proofs)["ss.link"](body)]).toEqual([true, false]);
     const flipped = (bit) => body.map((byte, at) => (at === bit >> 3 ? byte ^ (1 << (bit & 7)) : byte));
-    fc.assert(fc.property(fc.nat(287), (bit) => !isHeld(flipped(bit))), { numRuns: rounds(30, 500) });
+    fc.assert(
+      fc.property(fc.nat(287), (bit) => !isHeld(flipped(bit))),
+      { numRuns: rounds(30, 500) },
+    );
   });
 
   test("and a point of small order, or an answer of the wrong shape, is refused", () => {
     for (const point of [Buffer.alloc(32).toString("base64"), "AAAA", "*", undefined]) {
       expect(() => newExchange().takeSteps({ name: "x" }, point, files)).toThrow("garbled");
     }
-    for (const answer of [undefined, "", "AAAA,", `${proofs},`]) expect(() => newChallenge().heldKeys(answer)).toThrow("garbled");
+    for (const answer of [undefined, "", "AAAA,", `${proofs},`])
+      expect(() => newChallenge().heldKeys(answer)).toThrow("garbled");
     for (const text of [undefined, "1", "1,-1", "99999999999,0"]) expect(outlinedFiles(["a"], text)).toBeUndefined();
   });
 });
@@ -287,7 +302,9 @@ test("board and host agree on a file's outline", () => {
   fc.assert(
     fc.property(file, ([start, blank]) => {
       const whole = Buffer.concat([start, Buffer.alloc(blank, 255)]);
-      const said = new Function("contents", `return ${outlinesCode("contents", ["a"])}`)(() => whole.toString("latin1"));
+      const said = new Function("contents", `return ${outlinesCode("contents", ["a"])}`)(() =>
+        whole.toString("latin1"),
+      );
       expect([said, `${outlineOf(outlinedFiles(["a"], said).a)}`]).toEqual(Array(2).fill(`${outlineOf(whole)}`));
     }),
   );

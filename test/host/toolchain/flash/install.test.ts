@@ -265,7 +265,10 @@ describe("an interrupted flash can be run again", () => {
   ])("a changed byte of %s is found before anything runs: %s", async ([name, message, options]) => {
     const [desk, board] = [await createDesk("kitchen"), blankBoard()];
     const wire = (line) =>
-      line.replace(new RegExp(`("${name}",(?:E.toUint8Array.)?atob\\("....)(.)`), (_, a, b) => a + (b === "A" ? "B" : "A"));
+      line.replace(
+        new RegExp(`("${name}",(?:E.toUint8Array.)?atob\\("....)(.)`),
+        (_, a, b) => a + (b === "A" ? "B" : "A"),
+      );
     await expect(desk.flash(board, beacon, { ...options, wire })).rejects.toThrow(message);
     reboot(board);
     expect([board.consoleOpen, board.aired]).toEqual([true, []]);
