@@ -38,7 +38,8 @@ const TRIED = { trialSeconds: 5 };
 const SENT = expect.stringContaining("temperature");
 
 testWith(puckImage(PUCK_RELEASE))("no key crosses a Puck.js's Bluetooth", { timeout: 0 }, async () => {
-  const puck = realPuck({ image: PUCK_RELEASE });
+  // This leaves it fewer variables than a RuuviTag has, which is the least of any board that seals.
+  const puck = realPuck({ image: PUCK_RELEASE, files: { ".boot0": "var ballast=new Uint8Array(13*400);" } });
   let terminal;
   const { desk, flash } = await overheardDesk(() => {
     terminal?.close();
@@ -60,7 +61,7 @@ testWith(puckImage(PUCK_RELEASE))("no key crosses a Puck.js's Bluetooth", { time
   expect(desk.entry().keyId).toBe(1);
   expect(await flash(beacon, { newKey: true })).toEqual({});
   expect(await flash(beacon, { ...TRIED, name: "shed", overwrite: true })).toEqual({ content: SENT });
-  expect(Object.keys(puck.files()).sort()).toEqual([".bootcde", "0000.ssc", "ss.key", "ss.owner"]);
+  expect(Object.keys(puck.files()).sort()).toEqual([".boot0", ".bootcde", "0000.ssc", "ss.key", "ss.owner"]);
 });
 
 testWith(image("espruino-rp2040"))("nor an RP2040's USB", { timeout: 0 }, async () => {

@@ -134,20 +134,21 @@ function checksum(file: Uint8Array = new Uint8Array(0)): number[] {
 export const CHANGED =
   "stay as it was, so this run stopped; is another flash at work on it? Restart the board, and run this again";
 
-/** Stops the script unless these files have the outlines of those in `files`. A checksum would give key bits away. */
-export function sameOutlinesStep({ contents }: Dialect, names: string[], files: Files): Step {
-  const outlines = names.map((name) => outlineOf(files[name]));
-  return { what: CHANGED, code: `(function(){if(${outlinesCode(contents, names)}!="${outlines}")throw 0})()` };
-}
-
-/** Stops the script unless these files, present or absent, are as in `files`. */
-export function sameFilesStep({ contents }: Dialect, names: string[], files: Files): Step {
+/**
+ * Stops the script unless these files, present or absent, are as in `files`. Those that are `hidden` are held only to
+ * their outlines, since a checksum would give key bits away.
+ */
+export function sameFilesStep({ contents }: Dialect, watched: string[], files: Files, hidden: string[]): Step {
+  const names = watched.filter((name) => !hidden.includes(name));
+  const outlines = `||${outlinesCode(contents, hidden)}!="${hidden.map((name) => outlineOf(files[name]))}"`;
   const sums = `${JSON.stringify(names)}.map(${contents}).map(function(file){
     for(var low=file.length,high=0,at=0;at<file.length&&at<${SUMMED_BYTES};at++)
     high=(high+(low=(low*33+file.charCodeAt(at))%${PRIME}))%${PRIME};return low+","+high}).join()`;
   return {
     what: CHANGED,
-    code: oneLine(`(function(){if(${sums}!="${names.map((name) => checksum(files[name]))}")throw 0})()`),
+    code: oneLine(
+      `(function(){if(${sums}!="${names.map((name) => checksum(files[name]))}"${hidden.length ? outlines : ""})throw 0})()`,
+    ),
   };
 }
 
@@ -205,10 +206,9 @@ export async function survey(
   reset = false,
   hidden: string[] = [],
 ): Promise<Survey> {
-  const outline = hidden.length ? [`ssSay({outlines:${outlinesCode(dialect.contents, hidden)}})`] : [];
-  const codes = [dialect.read(names.filter((name) => !hidden.includes(name))), ...outline];
-  const read = codes.map((code) => ({ what: "read its files", code }));
-  const answers = await runSteps(terminal, [...steps, identityStep(dialect), ...read], reset);
+  const outline = hidden.length ? `,ssSay({outlines:${outlinesCode(dialect.contents, hidden)}})` : "";
+  const read = { what: "read its files", code: dialect.read(names.filter((name) => !hidden.includes(name))) + outline };
+  const answers = await runSteps(terminal, [...steps, identityStep(dialect), read], reset);
   const notes = Object.assign({}, ...answers.filter(isNote));
   const [identity, ...pieces] = answers.filter((answer) => !isNote(answer));
   const outlined = outlinedFiles(hidden, notes.outlines);

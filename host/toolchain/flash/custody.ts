@@ -20,7 +20,6 @@ import {
   fillSteps,
   sameBoardStep,
   sameFilesStep,
-  sameOutlinesStep,
   survey,
   type AttachedBoard,
   type Dialect,
@@ -59,13 +58,7 @@ export async function takeCustody(board: AttachedBoard, checkLock: () => void): 
       checkLock();
       // Not the counter, which a running program may move. `checkCounter` sees that it has not gone back.
       const watched = [markFile, OWNER_FILE, ...KEY_FILES];
-      const { files } = custody.seen;
-      const shown = watched.filter((name) => !outlined.includes(name));
-      return [
-        sameBoardStep(dialect, custody.seen),
-        sameFilesStep(dialect, shown, files),
-        ...(outlined.length ? [sameOutlinesStep(dialect, outlined, files)] : []),
-      ];
+      return [sameBoardStep(dialect, custody.seen), sameFilesStep(dialect, watched, custody.seen.files, outlined)];
     },
     async change(steps: Step[], { read = [] as string[], reset = false } = {}): Promise<Survey> {
       const all = [...new Set([...names, ...read])];

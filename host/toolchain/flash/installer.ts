@@ -16,7 +16,7 @@ import { SLOTS, type HeldKeys } from "./held-keys.js";
 const PARTS = { prover: "prove", taker: "prove, agree, take", reporter: "report" };
 export type Part = keyof typeof PARTS;
 
-const LINE = 1000;
+const LINE = 1500;
 const CHALLENGE = 16;
 const TAG = 16;
 const TAGGED = { authTagLength: TAG };
@@ -45,7 +45,8 @@ export async function createInstaller(part: Part): Promise<Installer> {
   const name = `ssK${randomBytes(4).toString("hex")}`;
   const source = `(function(exports){${await (built[part] ??= build(part))};return exports})({})`;
   const pieces = source.match(new RegExp(`[^]{1,${LINE}}`, "g"))!;
-  const codes = [`global.${name}=""`, ...pieces.map((piece) => `${name}+=${quote(piece)}`), `${name}=eval(${name})`];
+  const codes = pieces.map((piece, at) => `global.${name}${at ? "+=" : "="}${quote(piece)}`);
+  codes.push(`${codes.pop()},${name}=eval(${name})`);
   return {
     name,
     load: codes.map((code) => ({ what: "load the key installer", code })),

@@ -14,6 +14,7 @@ import { M } from "../../../support/bytes.js";
 import { scratch } from "../../../support/scratch.js";
 import { SOCAT } from "../../../support/needs.js";
 import { real } from "../../../support/engines.js";
+import { quickConsole } from "./quick-x25519.js";
 
 /** The need for an interpreter that can be flashed, and can stand on a bench. */
 export const realFlashing = (engine) =>
@@ -49,7 +50,7 @@ export async function simulatedBench(name = "PUCKJS", options = {}) {
   board.onAdvert((advert) => advert[4] === 0x16 && adverts.push(Buffer.from(advert).toString("hex")));
   return {
     board,
-    port: await serve(board.console),
+    port: await serve(quickConsole(board)),
     link: ["--tcp", await serve(board.uart)],
     adverts: () => adverts,
     async reboot({ button = false } = {}) {

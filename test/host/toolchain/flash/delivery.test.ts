@@ -93,7 +93,8 @@ describe("a listener hears no key", () => {
         .flatMap((text) => text.split("\n"))
         .filter((line) => /ss\.(key|link)|outlines/.test(line));
       const open = aboutKeys.filter((line) => !/\.(prove|take)\(/.test(line));
-      guards[run] = open.map((line) => line.replace(/(ssAt==|@|,)\d{9}\b(?=[) ])/g, ""));
+      // A script's number, and the sums of the mark and of the owner file.
+      guards[run] = open.map((line) => line.replace(/(ssAt==|@|,)\d{9}\b(?=[) ])|"\d+,\d+,\d+,\d+"(?=\|\|)/g, ""));
     }
     expect(guards[0].length).toBeGreaterThan(15);
     expect(guards[0]).toEqual(guards[1]);

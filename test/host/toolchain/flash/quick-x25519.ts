@@ -3,6 +3,7 @@
 import { thumbCode } from "../../../../firmware/backends/code/x25519.js";
 import { nodeX25519 } from "../../../support/delivery.js";
 
+const AGREE = ".agree(";
 const BLOB = atob(thumbCode());
 const [JOB_BYTES, START, DONE] = [768, -1, 1];
 
@@ -20,4 +21,16 @@ export function quickenX25519(board) {
     return DONE;
   }
   E.nativeCall = (offset, signature, code) => (`${code}` === BLOB ? exchange : nativeCall(offset, signature, code));
+}
+
+/** The board's console, for a tool that types in pieces. */
+export function quickConsole(board) {
+  let tail = "";
+  function write(bytes) {
+    const text = tail + Buffer.from(bytes).toString("latin1");
+    if (text.includes(AGREE) && board.consoleOpen) quickenX25519(board);
+    tail = text.slice(1 - AGREE.length);
+    board.console.write(bytes);
+  }
+  return { write, onData: (listener) => board.console.onData(listener) };
 }
