@@ -110,11 +110,9 @@ async function sealedCourier({ terminal }: AttachedBoard, custody: Custody): Pro
     };
     // Before any change, so that a board which cannot do it keeps its program.
     const opening = [...installer.load, ...sameKeysSteps(installer), ...(agreeing ? [agree] : [])];
-    if (!sending) {
-      opening.push(installer.remove);
-      installer = undefined;
-    }
+    if (!sending) opening.push(installer.remove);
     const prepared = await custody.change([...opening, ...steps], { reset: true });
+    if (!sending) installer = undefined;
     boardPoint = prepared.notes?.point;
     return prepared;
   }
