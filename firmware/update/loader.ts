@@ -1,6 +1,6 @@
 // The boot code of an updatable board, which no update changes. The build puts the console's lock before it, and after
 // it the `eval` that runs the program, at the top level where none of these names can be seen.
-import { afterBoot, mappedText } from "../../src/hal/espruino-update.js";
+import { afterBoot, mappedText, refusePairing } from "../../src/hal/espruino-update.js";
 import { espruinoStore, onUncaught } from "../../src/hal/espruino.js";
 import type { ByteStream } from "../../src/hal/interfaces.js";
 import { logFault, systemClock } from "../../src/hal/timers.js";
@@ -39,6 +39,7 @@ onUncaught((error) => {
   fault(error);
 });
 
+refusePairing();
 const store = espruinoStore();
 const file = slotsFile(store);
 const chosen = chooseSlot(file);

@@ -5,6 +5,7 @@ import {
   interceptAdverts,
   onButtonRelease,
   onCentral,
+  secondsNow,
   type AdvertOptions,
 } from "../../src/hal/espruino-update.js";
 import { later } from "../../src/hal/timers.js";
@@ -14,6 +15,7 @@ import { join } from "../../src/transport/words.js";
 /** In milliseconds. The window is counted in ticks. */
 const TICK = 5000;
 const WINDOW_TICKS = 12;
+const LONGEST_SECONDS = 65;
 const STRANGER_TIME = 15_000;
 const OPEN_INTERVAL = 375;
 const LONG_PRESS_SECONDS = 3;
@@ -26,9 +28,25 @@ export function startWindow(onOpen: () => void): () => void {
   let events = 0;
   let advert = join(FLAGS, []);
   let interval = 10_000;
+  let renewed = secondsNow();
+
+  /** The clock closes it too, since an app may clear the timer that counts the ticks. */
+  function isOpen(): boolean {
+    return ticksLeft > 0 && secondsNow() < renewed + LONGEST_SECONDS;
+  }
+
+  function renew(): void {
+    ticksLeft = WINDOW_TICKS;
+    renewed = secondsNow();
+  }
+
+  function close(): void {
+    advertise();
+    dropCentral();
+  }
 
   function advertise(): void {
-    const open = ticksLeft > 0;
+    const open = isOpen();
     radio(advert, {
       interval: open ? Math.min(interval, OPEN_INTERVAL) : interval,
       connectable: open,
@@ -40,13 +58,12 @@ export function startWindow(onOpen: () => void): () => void {
     later(() => {
       if (opening != openings) return;
       if (--ticksLeft) return countDown(opening);
-      advertise();
-      dropCentral();
+      close();
     }, TICK);
   }
 
   function open(): void {
-    ticksLeft = WINDOW_TICKS;
+    renew();
     countDown(++openings);
     advertise();
     onOpen();
@@ -59,6 +76,7 @@ export function startWindow(onOpen: () => void): () => void {
     advertise();
   });
   onCentral(() => {
+    if (!isOpen()) return close();
     const event = ++events;
     later(() => event == events && dropCentral(), STRANGER_TIME);
   });
@@ -69,6 +87,6 @@ export function startWindow(onOpen: () => void): () => void {
   });
   return () => {
     events++;
-    ticksLeft &&= WINDOW_TICKS;
+    if (ticksLeft) renew();
   };
 }

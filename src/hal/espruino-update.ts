@@ -21,9 +21,11 @@ declare const E: {
 };
 declare const NRF: {
   setAdvertising: Advertiser;
+  setSecurity(options: { pair: false; bond: false }): void;
   disconnect(): void;
   on(event: "connect", listener: () => void): void;
 };
+declare function getTime(): number;
 declare const BTN: { read(): boolean };
 declare function setWatch(
   listener: (edge: { time: number; lastTime: number }) => void,
@@ -114,4 +116,13 @@ export function onCentral(listener: () => void): void {
 
 export function dropCentral(): void {
   NRF.disconnect();
+}
+
+/** Espruino would bond with anyone, and write that to flash. */
+export function refusePairing(): void {
+  if (typeof NRF != "undefined") NRF.setSecurity({ pair: false, bond: false });
+}
+
+export function secondsNow(): number {
+  return getTime();
 }

@@ -61,3 +61,9 @@ export function firmwareProblem(
     lacking(identity, locks_ ? CALLS.lock : [], "locking the console")
   );
 }
+
+/** Before 2v20, a compaction can move or erase the slots under the program that runs from them. */
+export function checkUpdatable(identity: Identity): void {
+  const problem = versionProblem(identity, "2v20", "an updatable board");
+  if (problem) throw new Error(`${problem}; update its firmware`);
+}

@@ -13,6 +13,7 @@ import { firmwareSummary } from "../bundler/room.js";
 import { isSignedFile, readSignedFirmware } from "../signing/signed-file.js";
 import { readPublicKey } from "../signing/signer-keys.js";
 import { readSignedImage } from "../update/signed-image.js";
+import { checkUpdatable } from "./abilities.js";
 import { attach, bestBackend, checkBoard, checkFirmware } from "./attach.js";
 import type { Identity } from "./attached.js";
 import { writeAvrImages } from "./avr.js";
@@ -183,6 +184,7 @@ export async function flash(first: string, second: string | undefined, request: 
 
   async function firmwareFor(identity: Identity): Promise<Firmware> {
     checkBoard(identity, expected, signed?.backend ?? request.backend ?? (pinned ? "thumb" : undefined));
+    if (pinned) checkUpdatable(identity);
     boardWarnings(identity.board).forEach((warning) => say(warning));
     const backend = request.backend ?? (request.tables === "flash" ? undefined : bestBackend(identity));
     return checkFirmware(identity, await build(identity.board, backend));

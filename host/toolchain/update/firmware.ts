@@ -25,7 +25,8 @@ export function slotsFileFor(first: Program | Image, pinned: KeyObject): Uint8Ar
   file.set(rawKey(pinned), PINNED_KEY_AT);
   file.set(targetOf(first), TARGET_AT);
   file.set(rawKey(installer), INSTALLER_KEY_AT);
-  file.set(link([readUnit("ed25519")], () => false).bytes, VERIFIER_AT);
+  // Through a view, which throws if the verifier ever outgrows its room.
+  file.subarray(VERIFIER_AT, FIRST_SLOT_AT).set(link([readUnit("ed25519")], () => false).bytes);
   // Ready, tried and confirmed: `flash` runs a trial of its own.
   file.fill(0, FIRST_SLOT_AT, FIRST_SLOT_AT + CAUSE_AT);
   file.set(image.bytes, FIRST_SLOT_AT + IMAGE_AT);

@@ -148,6 +148,16 @@ describe("an updatable beacon", () => {
     expect(board.consoleOpen).toBe(false);
   });
 
+  test("closes also when the app has cleared every timer", () => {
+    const { board } = start();
+    board.clock.advance(1000);
+    board.evaluate("clearTimeout()");
+    board.clock.advance(70_000);
+    board.ble.connect();
+    board.clock.advance(10);
+    expect([board.evaluate("NRF.getSecurityStatus().connected"), board.ble.connect()]).toEqual([false, false]);
+  });
+
   test("drops whoever lacks its key, and writes nothing for them", () => {
     const { board } = start();
     const { written } = board.storage();
