@@ -14,6 +14,8 @@ export interface Result {
   counter?: number;
   /** Hex: an advert's service data after the UUID, or an unstuffed link frame. */
   raw?: string;
+  /** In dBm, as the first scanner to pass the advert on heard it. It is not authenticated. */
+  rssi?: number;
   /** Only when the status is "ok". */
   readings?: Reading[];
   /** Hex: the whole of a message that does not hold readings. */
