@@ -1,13 +1,15 @@
 import { parseHex } from "../host/input/hex.js";
 import type { Packet } from "../host/results/page-messages.js";
-import type { Result, Status } from "../host/results/result.js";
-import { contentText, printable } from "../host/results/text.js";
+import type { Result } from "../host/results/result.js";
+import { contentText, printable, statusText } from "../host/results/text.js";
 import { fromUtf8 } from "../src/transport/utf8.js";
 import { element } from "./dom.js";
 import { fieldsOf, type Field } from "./fields.js";
 
-function verdictText(status: Status): string {
-  return status === "ok" ? "✓ accepted" : `${status === "duplicate" ? "=" : "✕"} ${status}`;
+function verdictText(result: Result): string {
+  const status = statusText(result);
+  if (status === "ok") return result.unread ? "! accepted, with unread bytes" : "✓ accepted";
+  return `${status === "duplicate" ? "=" : "✕"} ${status}`;
 }
 
 function fieldBox({ name, offset, hex }: Field, { result, flipped = -1 }: Packet): HTMLElement {
@@ -32,7 +34,7 @@ export function packetRow(packet: Packet, time: string): HTMLElement {
   const row = element(
     "li",
     "",
-    element("div", "verdict", element("strong", "", verdictText(result.status)), element("span", "hint", time)),
+    element("div", "verdict", element("strong", "", verdictText(result)), element("span", "hint", time)),
     element("div", "fields", ...fieldsOf(result).map((field) => fieldBox(field, packet))),
     element("p", "content", contentOf(result)),
   );

@@ -10,13 +10,14 @@ function cell(value: string | number | undefined): string {
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-/** One row for each reading of an accepted result. */
+/** One row for each reading of an accepted result, and one for the bytes that gave none. */
 export function csvRows(result: Result & { time: string }): string {
   const rows = (result.readings ?? []).map((reading) => {
     const value = typeof reading.value === "number" ? reading.value : valueText(reading);
     return [readingLabel(reading), value, reading.unit];
   });
   if (result.data !== undefined) rows.push(["data", result.data, undefined]);
+  if (result.unread) rows.push(["unread", result.unread, undefined]);
   return rows
     .map((row) => [result.time, senderOf(result), result.counter, ...row].map(cell).join(",") + "\r\n")
     .join("");

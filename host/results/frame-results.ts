@@ -3,8 +3,9 @@ import { toHex } from "../../src/transport/hex.js";
 import { identityIn, type Refusal } from "../../src/transport/link/channel.js";
 import { KIND_MASK, MESSAGE, NOTICE } from "../../src/transport/link/format.js";
 import type { LinkKeys } from "../../src/transport/link/keys.js";
-import { decodeReadings } from "../../src/transport/link/readings.js";
+import { objectsIn } from "../../src/transport/link/readings.js";
 import { wordAt } from "../../src/transport/words.js";
+import { readingsOf } from "./readings.js";
 import { deviceText, REASONS, type Result, type Status } from "./result.js";
 
 export interface LinkKeySource {
@@ -37,11 +38,10 @@ export function refusedFrame(why: Exclude<Refusal, "early">, frame?: Uint8Array,
 }
 
 export function acceptedFrame(frame: Uint8Array, message: Uint8Array, keys?: LinkKeySource): Result {
-  const readings = decodeReadings(message);
+  const objects = objectsIn(message);
   return {
     status: "ok",
     ...envelope(frame, keys),
-    readings: readings ?? [],
-    data: readings ? undefined : toHex(message),
+    ...(objects ? readingsOf(objects) : { readings: [], data: toHex(message) }),
   };
 }

@@ -3,7 +3,7 @@ import type { ByteStream } from "../../src/hal/interfaces.js";
 import { FAULT_PREFIX } from "../../src/transport/fault.js";
 import { createHostLink, type HostLink, type HostLinkOptions } from "../../src/transport/link/host.js";
 import { acceptedFrame, carriesMessage, refusedFrame, type LinkKeySource } from "./frame-results.js";
-import { faultReason, type Result } from "./result.js";
+import { faultResult, type Result } from "./result.js";
 
 export interface ResultLinkOptions extends Pick<HostLinkOptions, "stream" | "clock" | "random" | "lastCounter"> {
   keys: LinkKeySource;
@@ -35,7 +35,7 @@ function watchingFaults(stream: ByteStream, onFault: (code: string) => void): By
 export function createResultLink(options: ResultLinkOptions): HostLink {
   const { stream, clock, random, lastCounter, keys, setCounter, hasRoom, onResult } = options;
   return createHostLink({
-    stream: watchingFaults(stream, (code) => onResult({ status: "malformed", reason: faultReason(code) })),
+    stream: watchingFaults(stream, (code) => onResult(faultResult(code))),
     clock,
     random,
     keysFor: (device, keyId) => keys.linkKeys(device, keyId),

@@ -18,6 +18,12 @@ export interface Result {
   rssi?: number;
   /** Only when the status is "ok". */
   readings?: Reading[];
+  /** Hex: the objects that were not understood, decrypted. The readings are then not all that the packet says. */
+  unread?: string;
+  /** With `unread`: why. */
+  unreadReason?: string;
+  /** The code by which a board says why it cannot send. Anyone can claim one, so the status is "malformed". */
+  fault?: string;
   /** Hex: the whole of a message that does not hold readings. */
   data?: string;
   /** With every status but "ok". */
@@ -64,11 +70,9 @@ const FAULTS = new Map([
   ["app", "its app threw an error, or `read` gave no list of readings; sensorseal sim shows the error"],
 ]);
 
-const REPORTS = "the board reports";
-
 export function faultReason(code: string): string {
   const meaning = FAULTS.get(code.split("+")[0]);
-  return `${REPORTS} "${code}"${meaning ? `: ${meaning}` : ""}`;
+  return `the board reports "${code}"${meaning ? `: ${meaning}` : ""}`;
 }
 
 /** On a board, the library's own errors are bare codes. A line that ends in one is given its meaning. */
@@ -77,6 +81,10 @@ export function explained(line: string): string {
   return meaning ? `${line} (${meaning})` : line;
 }
 
-export function isFault({ reason }: Result): boolean {
-  return reason?.startsWith(REPORTS) === true;
+export function faultResult(code: string, address?: string): Result {
+  return { status: "malformed", address, fault: code, reason: faultReason(code) };
+}
+
+export function isFault({ fault, reason }: Result): boolean {
+  return fault !== undefined || reason?.startsWith("the board reports") === true;
 }

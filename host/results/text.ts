@@ -21,19 +21,29 @@ export function senderOf({ name, address, device }: Result): string {
   return name ?? address ?? device ?? "-";
 }
 
-/** The readings, the data or the reason. */
-export function contentText({ readings = [], data, reason }: Result): string {
+export function unreadText({ unread, unreadReason }: Result): string {
+  return unread ? `unread ${unread}${unreadReason ? ` (${unreadReason})` : ""}` : "";
+}
+
+/** The readings and what was left unread, or the data, or the reason. */
+export function contentText(result: Result): string {
+  const { readings = [], data, reason } = result;
   if (reason) return reason;
   if (data !== undefined) return `data ${data}`;
   const parts = readings.map((reading) =>
     [readingLabel(reading), valueText(reading), reading.unit ?? []].flat().join(" "),
   );
-  return printable(parts.join(", ")) || "no readings";
+  return printable([parts.join(", ") || "no readings", unreadText(result)].filter(Boolean).join(", "));
+}
+
+/** The status as people are told it. A fault report is no reading, but there is nothing wrong with its form. */
+export function statusText({ status, fault }: Result): string {
+  return fault === undefined ? status : "fault";
 }
 
 export function resultText(result: Result): string {
   const counter = result.counter === undefined ? "" : ` #${result.counter}`;
-  return `${result.status.padEnd(9)} ${printable(senderOf(result))}${counter}  ${contentText(result)}`;
+  return `${statusText(result).padEnd(9)} ${printable(senderOf(result))}${counter}  ${contentText(result)}`;
 }
 
 /** One line of output, without its line end. */

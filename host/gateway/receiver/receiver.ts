@@ -5,6 +5,7 @@ import { parseHex } from "../../input/hex.js";
 import { parseKey } from "../../input/key-text.js";
 import type { Device } from "../../keys/device.js";
 import type { Result } from "../../results/result.js";
+import { unreadText } from "../../results/text.js";
 import { memoryState, type ReplayState } from "../state/replay.js";
 import { advertOpener } from "./adverts.js";
 import { openBareFrame, openRecordedFrame } from "./frames.js";
@@ -69,6 +70,14 @@ function keySource({ key, devices, address }: ReceiverOptions): KeySource | unde
   return singleKey(bytes, assumed);
 }
 
+/** A plain packet has no tag to vouch for it. If nothing in it can be read either, it may be any bytes at all. */
+function refuseUnreadable(result: Result): Result {
+  if (result.status !== "ok" || result.counter !== undefined || result.readings?.length) return result;
+  if (!result.unread && result.raw!.length > 2) return result;
+  const why = unreadText(result) || "it holds no objects";
+  return { ...result, status: "malformed", readings: undefined, reason: `nothing in this packet can be read: ${why}` };
+}
+
 export function createOpener(options: ReceiverOptions, state: ReplayState): Opener {
   const keys = keySource(options);
   const assumed = keys || options.address === undefined ? undefined : parseAddress(options.address);
@@ -76,7 +85,7 @@ export function createOpener(options: ReceiverOptions, state: ReplayState): Open
   return (packet, sender = assumed) =>
     packet[0] === FLAG
       ? openRecordedFrame(packet, keys, state)
-      : (openBareFrame(packet, keys, state) ?? openAdvert(packet, sender));
+      : (openBareFrame(packet, keys, state) ?? refuseUnreadable(openAdvert(packet, sender)));
 }
 
 /**

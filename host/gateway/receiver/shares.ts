@@ -1,11 +1,11 @@
 // Judges the shares of dispersed messages. Replay state changes only once a whole message has opened.
 import { ccmOpen } from "../../../src/aes/index.js";
-import { decodeObjects } from "../../../src/transport/bthome/decode.js";
 import { SHARE_TAG, shareNonce, sharesNeeded } from "../../../src/transport/dispersal/format.js";
 import { createReassembler } from "../../../src/transport/dispersal/reassembly.js";
 import { toHex } from "../../../src/transport/hex.js";
 import { wordBytes } from "../../../src/transport/words.js";
 import { ADDRESS_NEEDED } from "../../input/address.js";
+import { readingsOf } from "../../results/readings.js";
 import { REASONS, type Result } from "../../results/result.js";
 import { messageOf } from "../../system/errors.js";
 import { freshness, type ReplayState } from "../state/replay.js";
@@ -65,7 +65,7 @@ export function shareOpener(
     const status = freshness(state.get(stateId), { counter, tag });
     if (status !== "ok") return { status, name, address, reason: REASONS[status] };
     state.set(stateId, { counter, tag });
-    return { status, name, address, readings: decodeObjects(objects) };
+    return { status, name, address, ...readingsOf(objects) };
   }
 
   function collect(share: Share, candidates: AdvertKey[], sender: string): Result {

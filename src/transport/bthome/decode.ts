@@ -14,6 +14,9 @@ export interface Reading {
   instance?: number;
 }
 
+/** What Shelly's buttons sent for a held button, before BTHome had a code for it. */
+const OLD_HOLD_CODE = 0xfe;
+
 let descriptions: Map<number, Description> | undefined;
 
 function describe(id: number): Description | undefined {
@@ -40,7 +43,8 @@ function valueOf(bytes: Uint8Array, description: Description): Reading["value"] 
     case "on-off":
       return first > 0;
     case "button":
-      return first == HOLD_CODE ? "hold_press" : first > 0 && first < 7 ? BUTTON_EVENTS[first] : undefined;
+      if (first == HOLD_CODE || first == OLD_HOLD_CODE) return "hold_press";
+      return first > 0 && first < 7 ? BUTTON_EVENTS[first] : undefined;
     case "dimmer":
       return first == 1 || first == 2 ? { event: DIMMER_EVENTS[first], steps: (bytes[1] << 24) >> 24 } : undefined;
     case "command":
@@ -69,20 +73,36 @@ function numberRepeats(found: Reading[]): void {
   groups.forEach((group) => group.length > 1 && group.forEach((reading, index) => (reading.instance = index + 1)));
 }
 
+/** Whether an object that gives no reading was understood all the same: an idle button or dimmer, or empty text. */
+function isIdle(bytes: Uint8Array, { kind }: Description): boolean {
+  return kind == "button" || kind == "dimmer" ? !bytes[0] : !bytes.length;
+}
+
 /**
- * Reads BTHome objects as Home Assistant does: an unknown id or a cut-off value ends the list, and an idle button,
- * empty text or text that is not UTF-8 gives no reading. For hosts, not boards.
+ * Reads BTHome objects as Home Assistant does: an unknown id or a cut-off value ends the list, and an unknown event or
+ * text that is not UTF-8 gives no reading. Each of those goes to `onUnread`, from its id on. For hosts, not boards.
  * @example decodeObjects(Uint8Array.of(2, 0xca, 9)); // [{ id: 2, name: "temperature", value: 25.06, unit: "°C" }]
  */
-export function decodeObjects(bytes: Uint8Array): Reading[] {
+export function decodeObjects(bytes: Uint8Array, onUnread?: (unread: Uint8Array, why: string) => void): Reading[] {
   const found: Reading[] = [];
   for (let at = 0; at < bytes.length;) {
+    const start = at;
     const description = describe(bytes[at++]);
-    if (!description) break;
-    const { id, name, unit, size } = description;
+    if (!description) {
+      onUnread?.(bytes.subarray(start), `object 0x${toHex(bytes.subarray(start, at))} is unknown`);
+      break;
+    }
+    const { id, name, unit, size, kind } = description;
     const length = typeof size == "number" ? size : (bytes[at++] & size.mask) + size.extra;
-    if (at + length > bytes.length) break;
-    const value = valueOf(bytes.subarray(at, (at += length)), description)!;
+    if (at + length > bytes.length) {
+      onUnread?.(bytes.subarray(start), `${name} is cut short`);
+      break;
+    }
+    const content = bytes.subarray(at, (at += length));
+    const value = valueOf(content, description)!;
+    if (value === undefined && !isIdle(content, description)) {
+      onUnread?.(bytes.subarray(start, at), kind == "text" ? "text is not UTF-8" : `${name} has an unknown event`);
+    }
     found.push(unit ? { id, name, value, unit } : { id, name, value });
   }
   numberRepeats(found);

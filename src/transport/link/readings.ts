@@ -15,11 +15,16 @@ export function encodeReadings(objects: BthomeObject[]): Uint8Array {
   return join(MARK, joinObjects(objects));
 }
 
+/** The BTHome objects in a link message, or `undefined` if it holds something else. */
+export function objectsIn(message: Uint8Array): Uint8Array | undefined {
+  return MARK.every((byte, at) => message[at] == byte) ? message.subarray(MARK.length) : undefined;
+}
+
 /**
  * The readings in a link message, or `undefined` if it holds something else. For hosts, not boards.
  * @example const readings = decodeReadings(message.bytes);
  */
 export function decodeReadings(message: Uint8Array): Reading[] | undefined {
-  message = asBytes(message);
-  return MARK.every((byte, at) => message[at] == byte) ? decodeObjects(message.subarray(MARK.length)) : undefined;
+  const objects = objectsIn(asBytes(message));
+  return objects && decodeObjects(objects);
 }
