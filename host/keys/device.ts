@@ -15,6 +15,8 @@ export interface Device {
   nextSecret?: string;
   /** Set before the secret leaves this computer: the serial number of the one board that may have it. */
   usedBy?: string;
+  /** With `bindKey`: when its owner last said that its counter had restarted, in milliseconds since 1970. */
+  reset?: number;
 }
 
 /** For a secret that came from elsewhere, and may have been used by any board. */
@@ -37,6 +39,7 @@ export function deviceProblem(device: Device): string | undefined {
   if (keys.some((key) => typeof key !== "string" || !KEY.test(key))) return "one of its keys is not 32 hex digits";
   if (!device.secret === !device.bindKey) return "it needs either a secret or a bind key";
   if (device.secret && !(within(device.id, 2 ** 24) && within(device.keyId, 8))) return "its id or key id is not valid";
+  if (device.reset !== undefined && !within(device.reset, 2 ** 53)) return "its reset is not valid";
   return undefined;
 }
 
@@ -64,6 +67,17 @@ export function rotated({ nextSecret, ...device }: Device): Device {
 
 export function bindKeyOf(device: Device): Uint8Array {
   return device.bindKey ? Buffer.from(device.bindKey, "hex") : currentKeys(device).bindKey;
+}
+
+/** Lets each receiver take one packet whose counter has gone back, and count on from there. */
+export function markReset(device: Device): void {
+  if (device.secret) {
+    throw new Error(
+      `${device.name} runs sensorseal, whose counter never restarts, so what was refused is an old packet or comes ` +
+        "from a copy of the board. If it has lost its counter, flash it with a new key",
+    );
+  }
+  device.reset = Math.max(Date.now(), (device.reset ?? 0) + 1);
 }
 
 export function findDevice(devices: Device[], name: string): Device {

@@ -7,6 +7,8 @@ export interface Seen {
   counter: number;
   /** An advert's tag, as hex, which tells a repeat from another packet with the same counter. */
   tag?: string;
+  /** The last `reset` in the keyring that has been used up. */
+  reset?: number;
 }
 
 /** Names a beacon's replay state. A new key starts a new counter, so the name has a digest of the key in it. */

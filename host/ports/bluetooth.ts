@@ -6,6 +6,8 @@ export interface Sighting {
   id: string;
   /** Empty or "unknown" where the system hides it. */
   address?: string;
+  /** In dBm. */
+  rssi?: number;
   /** On macOS and Windows, a missing name is null and missing data is empty. */
   advertisement: {
     localName?: string | null;

@@ -14,6 +14,8 @@ export interface Result {
   counter?: number;
   /** Hex: an advert's service data after the UUID, or an unstuffed link frame. */
   raw?: string;
+  /** Only for BTHome v1, whose `raw` has no info byte. */
+  version?: 1;
   /** In dBm, as the first scanner to pass the advert on heard it. It is not authenticated. */
   rssi?: number;
   /** Only when the status is "ok". */

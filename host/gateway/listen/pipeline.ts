@@ -15,6 +15,8 @@ export interface Sink {
 export interface Pipeline {
   /** False while the output is so far behind that nothing more should be accepted. */
   hasRoom(): boolean;
+  /** True once the run has its count, or has ended. */
+  isOver?(): boolean;
   /** Takes a result. With `now`, an accepted one is durable when this returns; otherwise it joins the next commit. */
   take(result: Result, now?: boolean): void;
   /** Resolves once `limit` results are accepted, and rejects if the disk or the output fails. */
@@ -80,6 +82,7 @@ export function createPipeline(
   return {
     ended,
     fail,
+    isOver: () => finished || limit <= 0,
     hasRoom: () => !finished && limit > 0 && journal.waiting < mostHeld && journal.waitingBytes < MOST_HELD_BYTES,
     take(result, now): void {
       if (result.status === "ok") journal.hold({ ...result, time: new Date().toISOString() });

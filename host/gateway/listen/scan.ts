@@ -1,13 +1,14 @@
 // Boards' adverts, among all that a scan hears.
 import { isDeepStrictEqual } from "node:util";
+import { UUID_LOW } from "../../../src/transport/bthome/format.js";
 import { join } from "../../../src/transport/words.js";
 import { parseAddress } from "../../input/address.js";
 import type { Bluetooth, Sighting } from "../../ports/bluetooth.js";
-import { faultInName, holdsShare } from "../receiver/advert-format.js";
+import { faultInName, holdsBthome, holdsShare, isScannedFor } from "../receiver/advert-format.js";
 
 export interface Scanner {
   /** `sender` is an address, or the system's own id for the board. */
-  onAdvert(packet: Uint8Array, sender: string): void;
+  onAdvert(packet: Uint8Array, sender: string, rssi?: number): void;
   onFault(code: string, sender: string): void;
   report(line: string): void;
 }
@@ -25,10 +26,12 @@ interface Heard {
 
 function heardFrom({ advertisement }: Sighting): Heard {
   const { localName, serviceData = [], manufacturerData } = advertisement;
-  const data = serviceData.find(({ uuid }) => uuid.toLowerCase() === "fcd2")?.data;
+  // The UUID goes in front, so that the bytes are never taken for anything but service data.
+  const packets = serviceData
+    .filter(({ uuid }) => isScannedFor(uuid))
+    .map(({ uuid, data }) => join(Buffer.from(uuid, "hex").reverse(), data));
   return {
-    // The UUID goes in front, so that the bytes are never taken for anything but service data.
-    bthome: data && join([0xd2, 0xfc], data),
+    bthome: packets.find(([first]) => first === UUID_LOW) ?? packets.find(holdsBthome) ?? packets[0],
     share: manufacturerData && holdsShare(manufacturerData) ? new Uint8Array(manufacturerData) : undefined,
     fault: faultInName(localName ?? ""),
   };
@@ -52,8 +55,10 @@ export function scanAdverts(bluetooth: Bluetooth, signal: AbortSignal, scanner: 
     const heard = heardFrom(sighting);
     const { bthome, share, fault } = withoutStale(heard, last.get(sighting));
     last.set(sighting, heard);
-    if (bthome) scanner.onAdvert(bthome, senderOf(sighting));
-    if (share) scanner.onAdvert(share, senderOf(sighting));
+    // A controller gives 127 when it has no figure.
+    const rssi = sighting.rssi! < 127 ? sighting.rssi : undefined;
+    if (bthome) scanner.onAdvert(bthome, senderOf(sighting), rssi);
+    if (share) scanner.onAdvert(share, senderOf(sighting), rssi);
     if (fault) scanner.onFault(fault, senderOf(sighting));
   }
   bluetooth.scan(signal, onSighting, (cause) => scanner.report(`Waiting to scan: ${cause}`));

@@ -1,8 +1,10 @@
 import type { ByteStream, Clock } from "../../../src/hal/interfaces.js";
 import type { HostLink } from "../../../src/transport/link/host.js";
+import { toHex } from "../../../src/transport/hex.js";
 import { reconnecting, type Port } from "../../ports/connection.js";
-import { faultReason } from "../../results/result.js";
+import { faultResult } from "../../results/result.js";
 import { nodeClock } from "../../system/clock.js";
+import { holdsBthome, isScannedFor } from "../receiver/advert-format.js";
 import { advertOpener } from "../receiver/adverts.js";
 import type { KeySource } from "../receiver/keys.js";
 import { createGateway } from "../receiver/link.js";
@@ -19,20 +21,27 @@ export interface Intake {
   report(line: string): void;
 }
 
+function isOtherFormat(packet: Uint8Array): boolean {
+  return !holdsBthome(packet) && isScannedFor(toHex(packet.subarray(0, 2).toReversed()));
+}
+
 export function advertIntake({ keys, state, pipeline, report }: Intake): Scanner {
   const open = advertOpener(keys, state);
   let dropping = false;
   return {
     report,
-    onAdvert(packet, sender): void {
+    onAdvert(packet, sender, rssi): void {
+      // Another format is worth a word only from a device that the person has named.
+      if (pipeline.isOver?.() || (isOtherFormat(packet) && sender !== keys.address && !keys.advertKey(sender)?.name))
+        return;
       const room = pipeline.hasRoom();
       const result = room ? open(packet, sender) : undefined;
       // A share that waits for the rest of its message has been neither accepted nor refused.
-      if (result && !result.pending) pipeline.take(result);
+      if (result && !result.pending) pipeline.take(rssi === undefined ? result : { ...result, rssi });
       if (!room && !dropping) report("The output is too far behind; adverts are dropped until it catches up.");
       dropping = !room;
     },
-    onFault: (code, address) => pipeline.take({ status: "malformed", address, reason: faultReason(code) }),
+    onFault: (code, address) => pipeline.take(faultResult(code, address)),
   };
 }
 

@@ -23,13 +23,35 @@ import { shareLength } from "../../../src/transport/dispersal/split.js";
 import { FAULT_PREFIX } from "../../../src/transport/fault.js";
 import { wordAt } from "../../../src/transport/words.js";
 import { formatAddress } from "../../input/address.js";
-import { faultReason } from "../../results/result.js";
+import { bareThermometer, otherMaker, otherService } from "./other-formats.js";
 
 /** The most that one element of even an extended advert holds. */
 const LONGEST_PACKET = 255;
 
+const [V2, V1_PLAIN, V1_ENCRYPTED] = [(UUID_HIGH << 8) | UUID_LOW, 0x181c, 0x181e];
+
+/** Bits of the info byte that no sender sets. */
+const RESERVED = 0x18;
+
+/** BTHome's UUIDs, then those of thermometers that can be switched to it, whose owners are told so. */
+const SCANNED_FOR = ["fcd2", "181c", "181e", "181a", "fe95"];
+
+/** A board's name says why it cannot send. */
+export class FaultReport extends Error {
+  constructor(readonly code: string) {
+    super(code);
+  }
+}
+
+export interface ServiceData {
+  uuid: number;
+  /** What follows the UUID. */
+  data: Uint8Array;
+}
+
 export interface Parts {
-  info: number;
+  /** Version 1 has no such byte. */
+  info?: number;
   /** If the packet carries its own. */
   address?: string;
   /** Objects, or their ciphertext. */
@@ -82,6 +104,20 @@ export function splitShare(data: Uint8Array): Share {
   return { hint: data[1], counter: wordAt(data, 2), length, index: data[7], body: data.subarray(SHARE_HEADER) };
 }
 
+/** Whether a scanner passes on service data under this UUID, given as four hex digits. */
+export function isScannedFor(uuid: string): boolean {
+  return SCANNED_FOR.includes(uuid.toLowerCase());
+}
+
+function isBthome(uuid: number): boolean {
+  return uuid === V2 || uuid === V1_PLAIN || uuid === V1_ENCRYPTED;
+}
+
+/** Whether service data, with its UUID as on air, is BTHome of either version. */
+export function holdsBthome(bytes: Uint8Array): boolean {
+  return isBthome(bytes[0] | (bytes[1] << 8));
+}
+
 function hasUuid(bytes: Uint8Array): boolean {
   return bytes[0] === UUID_LOW && bytes[1] === UUID_HIGH;
 }
@@ -100,28 +136,59 @@ function elementsOf(advert: Uint8Array): [type: number, content: Uint8Array][] {
   return elements;
 }
 
-function searchElements(advert: Uint8Array): Uint8Array {
-  let problem = "this is neither BTHome v2 service data nor an advert that holds any";
+function searchElements(advert: Uint8Array): ServiceData {
+  let found: ServiceData | undefined;
+  let fault: string | undefined;
+  let other: string | undefined;
   for (const [type, content] of elementsOf(advert)) {
-    if (type === SERVICE_DATA && hasUuid(content)) return content.subarray(2);
-    const fault = type === LOCAL_NAME && faultInName(Buffer.from(content).toString("latin1"));
-    if (fault) problem = faultReason(fault);
+    const service = { uuid: content[0] | (content[1] << 8), data: content.subarray(2) };
+    if (type === SERVICE_DATA && service.uuid === V2) return service;
+    if (type === SERVICE_DATA && isBthome(service.uuid)) found ??= service;
+    else if (type === SERVICE_DATA) other ??= otherService(service.uuid, service.data);
+    else if (type === MANUFACTURER_DATA) other ??= otherMaker(content);
+    else if (type === LOCAL_NAME) fault ??= faultInName(Buffer.from(content).toString("latin1"));
   }
-  throw new Error(problem);
+  if (found) return found;
+  if (fault) throw new FaultReport(fault);
+  const hint = "; BTHome v1's needs its UUID in front: 181c or, if encrypted, 181e";
+  const isAdvert = advert[0] === 2 && advert[1] === 1;
+  throw new Error(
+    other ??
+      otherMaker(advert) ??
+      `this is neither BTHome v2 service data nor an advert that holds any${isAdvert ? "" : hint}`,
+  );
 }
 
 /** The service data in bare service data, the same after its UUID, or a whole advert. Their first bytes never clash. */
-export function serviceDataIn(packet: Uint8Array): Uint8Array {
+export function serviceDataIn(packet: Uint8Array, sender?: string): ServiceData {
   if (packet.length > LONGEST_PACKET)
     throw new Error(`an advert is at most ${LONGEST_PACKET} bytes, not ${packet.length}`);
+  const data = packet.subarray(2);
   // The UUID as it is on air, or as scanners print it.
-  if (hasUuid(packet) || (packet[0] === UUID_HIGH && packet[1] === UUID_LOW)) return packet.subarray(2);
-  return (packet[0] & 0xe0) === VERSION_2 ? packet : searchElements(packet);
+  const uuids = [packet[0] | (packet[1] << 8), (packet[0] << 8) | packet[1]];
+  const uuid = uuids.find(isBthome);
+  if (uuid) return { uuid, data };
+  const other = bareThermometer(packet, sender) ?? otherService(uuids[0], data) ?? otherService(uuids[1], data);
+  if (other) throw new Error(other);
+  if ((packet[0] & 0xe0) !== VERSION_2) return searchElements(packet);
+  // With neither a UUID nor a tag, nothing else shows that these bytes are BTHome.
+  if (packet[0] & RESERVED && !(packet[0] & ENCRYPTED)) {
+    throw new Error("this is not BTHome: reserved bits are set; an address may be joined to it");
+  }
+  return { uuid: V2, data: packet };
 }
 
-export function splitServiceData(data: Uint8Array): Parts {
+function splitVersion1({ uuid, data }: ServiceData): Parts {
+  if (uuid === V1_PLAIN) return { body: data };
+  if (data.length < 11) throw new Error(`the service data is cut short: ${data.length} bytes of at least 11`);
+  return { body: data.subarray(0, -8), trailer: data.subarray(-8) };
+}
+
+export function splitServiceData(service: ServiceData): Parts {
+  const { uuid, data } = service;
   const info = data[0];
   if (!data.length) throw new Error("the service data is empty");
+  if (uuid !== V2) return splitVersion1(service);
   if ((info & 0xe0) !== VERSION_2) throw new Error(`this is BTHome version ${info >> 5}, not 2`);
   const start = info & HAS_ADDRESS ? 7 : 1;
   const least = start + (info & ENCRYPTED ? 10 : 0);
@@ -133,4 +200,16 @@ export function splitServiceData(data: Uint8Array): Parts {
     body: data.subarray(start, end),
     trailer: info & ENCRYPTED ? data.subarray(end) : undefined,
   };
+}
+
+/** What a packet says of its own address and counter, before any check. */
+export function claimsOf(packet: Uint8Array): { address?: string; counter?: number } {
+  try {
+    const share = shareIn(packet);
+    if (share) return { counter: splitShare(share).counter };
+    const { address, trailer } = splitServiceData(serviceDataIn(packet));
+    return { address, counter: trailer && wordAt(trailer, 0) };
+  } catch {
+    return {};
+  }
 }

@@ -1,14 +1,18 @@
 import { ccmOpen } from "../../../src/aes/index.js";
-import { decodeObjects } from "../../../src/transport/bthome/decode.js";
 import { UUID_HIGH, UUID_LOW } from "../../../src/transport/bthome/format.js";
 import { toHex } from "../../../src/transport/hex.js";
 import { join, wordAt } from "../../../src/transport/words.js";
 import { ADDRESS_NEEDED } from "../../input/address.js";
-import { REASONS, type Result } from "../../results/result.js";
+import { readingsOf } from "../../results/readings.js";
+import { faultResult, REASONS, type Result } from "../../results/result.js";
+import { printable } from "../../results/text.js";
 import { messageOf } from "../../system/errors.js";
 import { freshness, type ReplayState } from "../state/replay.js";
-import { serviceDataIn, shareIn, splitServiceData, type Parts } from "./advert-format.js";
+import { FaultReport, serviceDataIn, shareIn, splitServiceData, type Parts } from "./advert-format.js";
+import { readingsOfV1 } from "./bthome-v1.js";
 import type { AdvertKey, KeySource } from "./keys.js";
+import { bareThermometer } from "./other-formats.js";
+import { plainPacket, whyStale, type PlainPacket } from "./packet-ids.js";
 import { shareOpener } from "./shares.js";
 
 /** Each further key tried is one more chance in 2^32 for a forgery, so the search for a hidden address is bounded. */
@@ -22,14 +26,32 @@ function remember<T>(map: Map<string, T>, key: string, value: T): void {
   map.set(key, value);
 }
 
+/** Version 1's nonce has its own UUID and no info byte, and its tag also covers one fixed byte. */
+const V1_UUID = [0x1e, 0x18];
+const V1_ASSOCIATED = Uint8Array.of(0x11);
+
 function unseal({ info, body, trailer }: Parts, { nonce, cipher }: AdvertKey): Uint8Array | undefined {
-  nonce.set([UUID_LOW, UUID_HIGH, info], 6);
-  nonce.set(trailer!.subarray(0, 4), 9);
+  const isV1 = info === undefined;
+  nonce.set(isV1 ? V1_UUID : [UUID_LOW, UUID_HIGH, info], 6);
+  nonce.set(trailer!.subarray(0, 4), isV1 ? 8 : 9);
+  const sealed = join(body, trailer!.subarray(4));
   try {
-    return ccmOpen(cipher, nonce, join(body, trailer!.subarray(4)), 4);
+    return isV1 ? ccmOpen(cipher, nonce.subarray(0, 12), sealed, 4, V1_ASSOCIATED) : ccmOpen(cipher, nonce, sealed, 4);
   } catch {
     return undefined;
   }
+}
+
+function read({ info }: Parts, objects: Uint8Array): Partial<Result> {
+  return info === undefined ? readingsOfV1(objects) : readingsOf(objects);
+}
+
+/** Our own boards' counters never restart, so only another maker's device is offered a way out. */
+function replayReason({ name, reset }: AdvertKey): string {
+  if (reset === undefined) return REASONS.replay;
+  const word = /^[-\w.]+$/.test(name!) ? name! : `'${printable(name!).replaceAll("'", "'\\''")}'`;
+  const command = `sensorseal keys reset ${name!.startsWith("-") ? "-- " : ""}${word}`;
+  return `${REASONS.replay}; if the device has restarted its count, as after a new battery, run: ${command}`;
 }
 
 /** Gives the function that judges adverts. `sender` is an address as `parseAddress` gives it, or a scanner's own id. */
@@ -39,7 +61,7 @@ export function advertOpener(
 ): (packet: Uint8Array, sender?: string) => Result {
   const openShare = shareOpener(keys, state);
   const hidden = new Map<string, string>();
-  const lastPlain = new Map<string, string>();
+  const lastPlain = new Map<string, PlainPacket>();
 
   function findAddress(parts: Parts, sender?: string): string | undefined {
     if (parts.address || sender?.includes(":")) return parts.address ?? sender;
@@ -57,11 +79,12 @@ export function advertOpener(
       return { status: "unencrypted", address, raw, reason: "a plain packet, where this device has a key" };
     }
     if (keys) return { status: "unknown-device", address, raw, reason: "a plain packet from an address with no key" };
-    // With no counter, only a packet id can tell a repeat from an unchanged reading.
-    if (parts.body[0] === 0 && lastPlain.get(address ?? "") === raw)
-      return { status: "duplicate", address, raw, reason: REASONS.duplicate };
-    remember(lastPlain, address ?? "", raw);
-    return { status: "ok", address, raw, readings: decodeObjects(parts.body) };
+    const result: Result = { status: "ok", address, raw, ...read(parts, parts.body) };
+    const packet = plainPacket(result);
+    const reason = whyStale(packet, lastPlain.get(address ?? ""), address !== undefined);
+    if (reason) return { status: "duplicate", address, raw, reason };
+    if (packet.id !== undefined) remember(lastPlain, address ?? "", packet);
+    return result;
   }
 
   function sealed(parts: Parts, raw: string, address?: string): Result {
@@ -77,23 +100,35 @@ export function advertOpener(
     }
     const { name, stateId } = key;
     const objects = unseal(parts, key);
+    if (!objects) return { status: "forged", name, address, counter, raw, reason: REASONS.forged };
+    const last = state.get(stateId);
     const seen = { counter, tag: raw.slice(-8) };
-    const status = objects ? freshness(state.get(stateId), seen) : "forged";
-    if (status !== "ok") return { status, name, address, counter, raw, reason: REASONS[status] };
-    state.set(stateId, seen);
-    return { status, name, address, counter, raw, readings: decodeObjects(objects!) };
+    const status = freshness(last, seen);
+    // A reset holds until one packet is accepted, and is then stored with that packet's counter.
+    const isReset = (key.reset ?? 0) > (last?.reset ?? 0);
+    if (status === "duplicate") return { status, name, address, counter, raw, reason: REASONS.duplicate };
+    if (status === "replay" && !isReset) return { status, name, address, counter, raw, reason: replayReason(key) };
+    const reset = isReset ? key.reset : last?.reset;
+    state.set(stateId, reset ? { ...seen, reset } : seen);
+    return { status: "ok", name, address, counter, raw, ...read(parts, objects) };
   }
 
   return (packet, sender) => {
-    const share = shareIn(packet);
+    // A thermometer's bare data starts with its address, which may look like a share.
+    const share = bareThermometer(packet, sender) ? undefined : shareIn(packet);
     if (share) return openShare(share, sender);
     let data = packet;
     let parts: Parts;
     try {
-      parts = splitServiceData((data = serviceDataIn(packet)));
+      const service = serviceDataIn(packet, sender);
+      data = service.data;
+      parts = splitServiceData(service);
     } catch (error) {
-      return { status: "malformed", address: sender, raw: toHex(data.subarray(0, 255)), reason: messageOf(error) };
+      const raw = toHex(data.subarray(0, 255));
+      if (error instanceof FaultReport) return { ...faultResult(error.code, sender), raw };
+      return { status: "malformed", address: sender, raw, reason: messageOf(error) };
     }
-    return (parts.trailer ? sealed : plain)(parts, toHex(data), findAddress(parts, sender));
+    const result = (parts.trailer ? sealed : plain)(parts, toHex(data), findAddress(parts, sender));
+    return parts.info === undefined ? { ...result, version: 1 } : result;
   };
 }

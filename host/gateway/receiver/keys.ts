@@ -11,6 +11,8 @@ export interface AdvertKey {
   nonce: Uint8Array;
   cipher: Cipher;
   stateId: string;
+  /** Only for another maker's device in a keyring: its last reset, or 0. */
+  reset?: number;
 }
 
 export interface KeySource {
@@ -52,7 +54,11 @@ export function keyringKeys(devices: Device[], address?: string): KeySource {
     addresses: () => [...byAddress.keys()],
     advertKey(sender): AdvertKey | undefined {
       const device = byAddress.get(sender);
-      if (device && !expanded.has(sender)) expanded.set(sender, advertKey(sender, bindKeyOf(device), device.name));
+      if (device && !expanded.has(sender)) {
+        const key = advertKey(sender, bindKeyOf(device), device.name);
+        if (device.bindKey) key.reset = device.reset ?? 0;
+        expanded.set(sender, key);
+      }
       return expanded.get(sender);
     },
     linkKeys(id, keyId): ReturnType<KeySource["linkKeys"]> {

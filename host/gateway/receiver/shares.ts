@@ -64,7 +64,7 @@ export function shareOpener(
   function accept({ key: { name, address, stateId }, objects, tag }: Opened, counter: number): Result {
     const status = freshness(state.get(stateId), { counter, tag });
     if (status !== "ok") return { status, name, address, reason: REASONS[status] };
-    state.set(stateId, { counter, tag });
+    state.set(stateId, { ...state.get(stateId), counter, tag });
     return { status, name, address, ...readingsOf(objects) };
   }
 

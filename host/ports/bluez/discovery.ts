@@ -37,11 +37,12 @@ export function useAdapter(session: Session): string {
 }
 
 /** The data is only that of this signal. The rest of the device is BlueZ's memory, which may be days old. */
-export function sightingOf({ Address, Name }: Device, heard: Partial<Device> = {}): Sighting {
+export function sightingOf({ Address, Name, RSSI }: Device, heard: Partial<Device> = {}): Sighting {
   const [maker] = Object.entries(heard.ManufacturerData ?? {});
   return {
     id: Address,
     address: Address,
+    rssi: RSSI,
     advertisement: {
       localName: Name,
       serviceData: Object.entries(heard.ServiceData ?? {}).map(([uuid, data]) => ({

@@ -19,7 +19,7 @@ const OLD_HOLD_CODE = 0xfe;
 
 let descriptions: Map<number, Description> | undefined;
 
-function describe(id: number): Description | undefined {
+export function describe(id: number): Description | undefined {
   descriptions ??= new Map(
     Object.values(encoders).map((encode) => {
       const description = (encode as unknown as { description_: Description }).description_;
@@ -62,7 +62,7 @@ function valueOf(bytes: Uint8Array, description: Description): Reading["value"] 
   }
 }
 
-function numberRepeats(found: Reading[]): void {
+export function numberRepeats(found: Reading[]): void {
   const groups = new Map<string, Reading[]>();
   for (const reading of found) {
     const key = `${reading.name} ${reading.unit}`;

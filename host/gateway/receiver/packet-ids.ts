@@ -1,0 +1,41 @@
+// A plain packet has no counter, so only its packet id can tell a repeat or a late copy from news.
+import { REASONS, type Result } from "../../results/result.js";
+
+/** As in Home Assistant, ids are compared for 4 seconds and over 63 steps. */
+const MEMORY = 4000;
+const MOST_BEHIND = 63;
+
+/** An id of 0 or 1 that is further behind than this comes from a device that has restarted. */
+const MOST_BEHIND_AT_START = 8;
+
+const [PACKET_ID, BUTTON, COMMAND, DIMMER] = [0, 0x3a, 0x3b, 0x3c];
+
+export interface PlainPacket {
+  raw: string;
+  id?: number;
+  /** Its objects' ids, which tell devices apart where their addresses are not given. */
+  layout: string;
+  hasEvent: boolean;
+  time: number;
+}
+
+export function plainPacket({ raw, readings = [] }: Result): PlainPacket {
+  return {
+    raw: raw!,
+    id: readings.find(({ id }) => id === PACKET_ID)?.value as number | undefined,
+    layout: readings.map(({ id }) => id).join(),
+    hasEvent: readings.some(({ id }) => id === BUTTON || id === COMMAND || id === DIMMER),
+    time: performance.now(),
+  };
+}
+
+/** Why a packet is no news after the last that was accepted, if it is none. */
+export function whyStale(packet: PlainPacket, last: PlainPacket | undefined, isAddressed: boolean): string | undefined {
+  if (packet.id === undefined || last?.id === undefined) return undefined;
+  if (packet.raw === last.raw) return REASONS.duplicate;
+  if (packet.time - last.time > MEMORY || (!isAddressed && packet.layout !== last.layout)) return undefined;
+  const behind = (last.id - packet.id) & 255;
+  if (!behind) return packet.hasEvent && last.hasEvent ? "an event with the packet id of the last one" : undefined;
+  const isLate = behind <= (packet.id <= 1 ? MOST_BEHIND_AT_START : MOST_BEHIND);
+  return isLate ? `a late copy: packet id ${packet.id} comes after ${last.id}` : undefined;
+}
