@@ -7,6 +7,7 @@ import { benchDispersal } from "./dispersal.js";
 import { benchInterpreters } from "./interpreters.js";
 import { benchLink } from "./link.js";
 import { benchListen } from "./listen.js";
+import { benchRelay } from "./relay.js";
 import { benchModes } from "./modes.js";
 import { benchNative } from "./native.js";
 import { benchTables } from "./tables.js";
@@ -26,6 +27,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   link: benchLink,
   curve: () => benchCurve(values.monocypher),
   listen: benchListen,
+  relay: benchRelay,
   dispersal: benchDispersal,
 };
 

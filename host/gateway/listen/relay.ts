@@ -18,7 +18,7 @@ const LAST_WAIT = 3000;
 /** A broker that restarts may forget its subscribers, so they get this long to return before the backlog is sent. */
 const HEAD_START = 2000;
 
-/** It may also forget what it had acknowledged and not yet delivered, so the last messages are sent again. */
+/** It may also forget what it had yet to deliver, so the last messages are sent again. */
 const MOST_RESENT = 40;
 
 export interface Relay extends Scanner {
@@ -29,7 +29,7 @@ export interface Relay extends Scanner {
 export function openRelay(url: string, report: (line: string) => void, mostWaiting = MOST_WAITING): Relay {
   const { client, tell } = connectBroker(url, "--relay", report);
   const waiting: string[] = [];
-  const acknowledged: string[] = [];
+  const recent: string[] = [];
   const again: string[] = [];
   let inFlight = 0;
   let wasAway = false;
@@ -38,9 +38,9 @@ export function openRelay(url: string, report: (line: string) => void, mostWaiti
 
   function publish(message: string): void {
     inFlight++;
+    if (recent.push(message) > MOST_RESENT) recent.shift();
     client.publish(RELAY_TOPIC, message, { qos: 1 }, () => {
       inFlight--;
-      if (acknowledged.push(message) > MOST_RESENT) acknowledged.shift();
       if (waiting.length >= MOST_RECORDS) send();
     });
   }
@@ -67,7 +67,7 @@ export function openRelay(url: string, report: (line: string) => void, mostWaiti
   client.on("close", () => {
     wasAway = true;
     sendFrom = Infinity;
-    again.unshift(...acknowledged.splice(0));
+    again.unshift(...recent.splice(0));
   });
   const timer = setInterval(send, GATHER);
 

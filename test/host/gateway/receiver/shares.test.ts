@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { createReceiver } from "../../../../host/index.js";
 import { advertIntake } from "../../../../host/gateway/listen/sources.js";
+import { throughNoble } from "../../../../host/ports/choose-bluetooth.js";
 import { scanAdverts } from "../../../../host/gateway/listen/scan.js";
 import { keyringKeys } from "../../../../host/gateway/receiver/keys.js";
 import { memoryState } from "../../../../host/gateway/state/replay.js";
@@ -179,7 +180,7 @@ test.for([M, ""])("listen rebuilds from noble, which keeps old fields, with addr
   const taken = [];
   const pipeline = { hasRoom: () => true, take: (result) => taken.push(result) };
   const intake = advertIntake({ keys: keyringKeys(DEVICES), state: memoryState(), pipeline, report() {} });
-  scanAdverts(noble, new AbortController().signal, intake);
+  scanAdverts(throughNoble(noble), new AbortController().signal, intake);
   const peripheral = { id: SCANNER_ID, address, advertisement: {} };
   const hear = (fields) => noble.emit("discover", (Object.assign(peripheral.advertisement, fields), peripheral));
   const bthome = (counter) => ({ serviceData: [{ uuid: "fcd2", data: bytes(sealBthome(P, counter)) }] });
