@@ -39,6 +39,7 @@ interface Flags extends PortFlags, KeyFlags {
   csv?: boolean;
   mqtt?: string;
   gateway: string;
+  expireAfter?: number;
   count?: number;
   relay?: string;
   from?: string;
@@ -46,8 +47,9 @@ interface Flags extends PortFlags, KeyFlags {
   part?: Part;
 }
 
-async function openSink({ mqtt, gateway, csv, json }: Flags): Promise<Sink> {
-  if (mqtt !== undefined) return (await import("../../gateway/output/mqtt.js")).mqttSink(mqtt, gateway, say);
+async function openSink({ mqtt, gateway, expireAfter, csv, json }: Flags): Promise<Sink> {
+  if (mqtt !== undefined)
+    return (await import("../../gateway/output/mqtt.js")).mqttSink(mqtt, gateway, say, expireAfter);
   if (csv) return csvSink();
   return json || !process.stdout.isTTY ? lineSink(json) : tableSink();
 }
@@ -139,6 +141,11 @@ export function register(program: Command): void {
     .option("--mqtt <url>", "publish, with Home Assistant discovery; the password may be in SENSORSEAL_MQTT_PASSWORD")
     .addOption(
       new Option("--gateway <name>", "this receiver's name in MQTT messages").default(hostname(), "the host name"),
+    )
+    .option(
+      "--expire-after <seconds>",
+      "with --mqtt, the silence after which a board is unavailable; 0 for never (default: learnt for each board)",
+      wholeNumber("--expire-after", 0),
     )
     .option("--count <n>", "end once this many packets are accepted", wholeNumber("--count", 1))
     .addOption(keyringOption())

@@ -11,18 +11,28 @@ const WARNING_PAUSE = 60_000;
 const MOST_ROWS = 1000;
 const MOST_UNWRITTEN = 2 ** 20;
 
-/** Tells the person of refusals: one of each kind for each sender a minute. Repeats are normal, and raise no alarm. */
-export function warner(): Sink["note"] {
+/** Tells the person of the results that matter: one of each kind for each sender a minute. */
+function teller(matters: (result: Result) => boolean): (results: readonly Result[]) => void {
   const told = new Set<string>();
   setInterval(() => told.clear(), WARNING_PAUSE).unref();
   return (results) => {
-    for (const result of results) {
+    for (const result of results.filter(matters)) {
       const kind = `${result.status} ${senderOf(result)}`;
-      if (result.status === "duplicate" || told.has(kind) || told.size >= MOST_ROWS) continue;
+      if (told.has(kind) || told.size >= MOST_ROWS) continue;
       told.add(kind);
       say(resultText(result));
     }
   };
+}
+
+/** For refusals. Repeats are normal, and raise no alarm. */
+export function warner(): Sink["note"] {
+  return teller(({ status }) => status !== "duplicate");
+}
+
+/** For outputs in which a packet that was read only in part would look whole. */
+export function unreadWarner(): (results: readonly Result[]) => void {
+  return teller(({ unread }) => unread !== undefined);
 }
 
 /** A line for every packet, as JSON or as text. */
@@ -39,7 +49,15 @@ export function lineSink(json?: boolean): Sink {
 
 export function csvSink(): Sink {
   process.stdout.write(CSV_HEADER);
-  return { write: (results) => deliver(results.map(csvRows).join("")), note: warner(), close: async () => undefined };
+  const warnUnread = unreadWarner();
+  return {
+    write(results): Promise<void> {
+      warnUnread(results);
+      return deliver(results.map(csvRows).join(""));
+    },
+    note: warner(),
+    close: async () => undefined,
+  };
 }
 
 /** A table with a row for each sender, redrawn in place. */

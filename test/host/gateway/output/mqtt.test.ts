@@ -1,10 +1,5 @@
 import { connectAsync } from "mqtt";
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
-import { chmodSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
-import { join } from "node:path";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { messagesFor } from "../../../../host/gateway/output/discovery.js";
 import { mqttSink } from "../../../../host/gateway/output/mqtt.js";
 import { decodeObjects } from "../../../../src/transport/bthome/decode.js";
@@ -12,40 +7,10 @@ import { bytes, M } from "../../../support/bytes.js";
 import { startCli } from "../../../support/cli.js";
 import { bridge, KEYRING, liveBoard } from "../../../support/live-board.js";
 import { scratch } from "../../../support/scratch.js";
-import { need, SLOW, testWith } from "../../../support/needs.js";
+import { broker, MOSQUITTO, until } from "../../../support/mosquitto.js";
+import { SLOW, testWith } from "../../../support/needs.js";
 
-const MOSQUITTO = ["mosquitto", "/usr/sbin/mosquitto"].find((path) => !spawnSync(path, ["-h"]).error);
-const until = (check) => vi.waitUntil(check, { timeout: 60_000 });
-
-/** A real broker on a free loopback port, which keeps its subscribers' queues across a restart. */
-async function broker() {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address();
-  await new Promise((resolve) => probe.close(resolve));
-  const folder = scratch();
-  chmodSync(folder, 0o777);
-  const settings = [
-    `listener ${port} 127.0.0.1`,
-    "allow_anonymous true",
-    "persistence true",
-    `persistence_location ${folder}/`,
-    "max_queued_messages 0",
-  ];
-  writeFileSync(join(folder, "conf"), settings.join("\n") + "\n");
-  let child;
-  async function start() {
-    child = spawn(MOSQUITTO, ["-c", join(folder, "conf")]);
-    let log = "";
-    child.stderr.on("data", (data) => (log += data));
-    await until(() => log.includes("running"));
-  }
-  await start();
-  onTestFinished(() => void child.kill("SIGKILL"));
-  return { url: `mqtt://127.0.0.1:${port}`, start, stop: () => (child.kill(), once(child, "close")) };
-}
-
-testWith(SLOW, need(MOSQUITTO, "Mosquitto"))("a broker outage, with a kill -9 inside it, loses nothing", async () => {
+testWith(SLOW, MOSQUITTO)("a broker outage, with a kill -9 inside it, loses nothing", async () => {
   const { url, start, stop } = await broker();
   const watcher = await connectAsync(url, { clientId: "watcher", clean: false, reconnectPeriod: 100 });
   onTestFinished(() => watcher.endAsync(true));
@@ -92,25 +57,28 @@ testWith(SLOW, need(MOSQUITTO, "Mosquitto"))("a broker outage, with a kill -9 in
   expect(first.stderr + second.stderr).not.toContain("hunter2");
 });
 
-testWith(need(MOSQUITTO, "Mosquitto"))(
-  "a late subscriber gets each sensor's last state, and no event or packet",
-  async () => {
-    const { url } = await broker();
-    const sink = mqttSink(url, "g", () => undefined);
-    onTestFinished(sink.close);
-    for (const objects of ["02ca09" + "1a00" + "3a01", "1a01"]) {
-      await sink.write([{ status: "ok", address: M, readings: decodeObjects(bytes(objects)) }]);
-    }
-    const late = await connectAsync(url);
-    onTestFinished(() => late.endAsync(true));
-    const heard = {};
-    late.on("message", (topic, payload) => (heard[topic.split("/").at(-1)] = payload.toString()));
-    await late.subscribeAsync("sensorseal/#");
-    await late.publishAsync("sensorseal/end", "end");
-    await until(() => heard.end);
-    expect(heard).toEqual({ temperature_02: "25.06", door_1a: "true", end: "end" });
-  },
-);
+testWith(MOSQUITTO)("a late subscriber gets each sensor's last state, and no event or packet", async () => {
+  const { url } = await broker();
+  const sink = mqttSink(url, "g", () => undefined);
+  onTestFinished(sink.close);
+  for (const objects of ["02ca09" + "1a00" + "3a01", "1a01"]) {
+    await sink.write([{ status: "ok", address: M, readings: decodeObjects(bytes(objects)) }]);
+  }
+  const late = await connectAsync(url);
+  onTestFinished(() => late.endAsync(true));
+  const heard = {};
+  late.on("message", (topic, payload) => (heard[topic.split("/").at(-1)] = payload.toString()));
+  await late.subscribeAsync(["sensorseal/5448e68f80a5/#", "sensorseal/end"]);
+  await late.publishAsync("sensorseal/end", "end");
+  await until(() => heard.end);
+  expect(heard).toEqual({
+    temperature_02: "25.06",
+    door_1a: "true",
+    availability: "online",
+    watcher: expect.any(String),
+    end: "end",
+  });
+});
 
 test("each kind of reading becomes its kind of entity, and no text reaches a topic", () => {
   const readings = decodeObjects(bytes("02ca09" + "0b010000" + "1001" + "3a003a01" + "3c0103" + "53022f23"));
