@@ -19,6 +19,7 @@ import {
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileError } from "./file-error.js";
+import { jsonErrorLine } from "./json.js";
 
 /** A file in the folder where the keyring and replay state live unless the user names others. */
 export function homeFile(name: string): string {
@@ -156,7 +157,7 @@ export function parseVersioned(text: string, path: string, format: string): Reco
   try {
     parsed = JSON.parse(text);
   } catch {
-    throw damaged(path, "it is not whole JSON");
+    throw damaged(path, `it is not whole JSON, at line ${jsonErrorLine(text)}`);
   }
   if (parsed?.format !== format) throw damaged(path, `it is not a ${format} file`);
   if (typeof parsed.version !== "number") throw damaged(path, "its version is not a number");

@@ -84,29 +84,40 @@ export function readTextFile(path: string, limit: number): string {
   return strictText(readSmallFile(path, limit), path);
 }
 
-/** The lines of a file, or of standard input for "-", in batches as they come. An overlong line is cut, not kept. */
-export async function* readLines(path: string, longest: number): AsyncGenerator<string[]> {
+/** Gives `take` a file, or standard input for "-", in pieces as they come, and then nothing to mark its end. */
+export async function* readStream<T>(path: string, take: (piece?: Uint8Array) => T): AsyncGenerator<T> {
   const input: Readable = path === "-" ? process.stdin : createReadStream(path);
+  try {
+    for await (const piece of input as AsyncIterable<Buffer>) yield take(piece);
+    yield take();
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+}
+
+/** Turns pieces of a text file into its lines. An overlong line is cut, not kept. */
+export function lineSplitter(longest: number): { take(piece: Uint8Array): string[]; end(): string[] } {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   let head = Buffer.alloc(0);
   let rest = "";
   let afterReturn = false;
-  try {
-    for await (let chunk of input as AsyncIterable<Buffer>) {
+  return {
+    take(piece): string[] {
       if (!decoder) {
-        chunk = head = Buffer.concat([head, chunk]);
-        if (head.length < 2) continue;
+        piece = head = Buffer.concat([head, piece]);
+        if (head.length < 2) return [];
         decoder = new TextDecoder(encodingOf(head));
       }
-      const text: string = decoder.decode(chunk, { stream: true });
-      const lines = (rest + (afterReturn ? text.replace(/^\n/, "") : text)).split(/\r\n|\r|\n/);
-      afterReturn = text.endsWith("\r");
-      rest = lines.pop()!.slice(0, longest + 1);
-      yield lines;
-    }
-  } catch (error) {
-    throw unreadable(path, error);
-  }
-  rest += decoder ? decoder.decode() : head.toString();
-  if (rest) yield [rest];
+      const text = decoder.decode(piece, { stream: true });
+      const lines = (afterReturn ? text.replace(/^\n/, "") : text).split(/\r\n|\r|\n/);
+      if (text) afterReturn = text.endsWith("\r");
+      lines[0] = rest.length > longest ? rest : rest + lines[0];
+      rest = lines.pop()!;
+      return lines;
+    },
+    end(): string[] {
+      rest += decoder ? decoder.decode() : head.toString();
+      return rest ? [rest] : [];
+    },
+  };
 }

@@ -10,6 +10,7 @@ import {
   randomBytes,
   type KeyObject,
 } from "node:crypto";
+import { jsonErrorLine } from "../../system/json.js";
 
 export const HANDOVER_FORMAT = "sensorseal-handover";
 
@@ -112,7 +113,7 @@ function fieldsOf(json: string, path: string): Record<string, unknown> {
   try {
     fields = JSON.parse(json);
   } catch {
-    throw changed(path, "it is not whole JSON");
+    throw changed(path, `it is not whole JSON, at line ${jsonErrorLine(json)}`);
   }
   if (fields?.format !== HANDOVER_FORMAT || typeof fields.version !== "number") {
     throw changed(path, "its format or version number is missing");

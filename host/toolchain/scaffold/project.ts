@@ -4,6 +4,7 @@ import { basename, join, resolve } from "node:path";
 import type { BoardProfile } from "../../../src/hal/profile.js";
 import { writeWhole } from "../../system/files.js";
 import { ownManifest, packageRoot } from "../../system/package.js";
+import { jsonErrorLine } from "../../system/json.js";
 import { readTextFile } from "../../system/read.js";
 import { json, scripts, sourceFiles } from "./templates.js";
 
@@ -40,7 +41,7 @@ function readManifest(path: string): Manifest {
   try {
     manifest = JSON.parse(text);
   } catch (cause) {
-    throw new Error(`${path} is not JSON: ${(cause as Error).message}`, { cause });
+    throw new Error(`${path} is not JSON: see line ${jsonErrorLine(text)}`, { cause });
   }
   if (manifest?.constructor !== Object) throw new Error(`${path} does not hold an object`);
   return manifest as Manifest;
