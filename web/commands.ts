@@ -1,12 +1,12 @@
 // The form that sends a command over the link.
-import { parseHex } from "../host/input/hex.js";
+import { parseBytes } from "../host/input/bytes.js";
 import { MAX_MESSAGE } from "../src/transport/link/format.js";
 import { byId, sentenceOf, setText } from "./dom.js";
 
 function commandBytes(): Uint8Array {
   const { value } = byId<HTMLInputElement>("command");
   const bytes =
-    byId<HTMLSelectElement>("command-format").value === "hex" ? parseHex(value) : new TextEncoder().encode(value);
+    byId<HTMLSelectElement>("command-format").value === "hex" ? parseBytes(value) : new TextEncoder().encode(value);
   if (!bytes.length) throw new Error("type a command first");
   if (bytes.length > MAX_MESSAGE) throw new Error(`a command is at most ${MAX_MESSAGE} bytes, not ${bytes.length}`);
   return bytes;

@@ -1,6 +1,7 @@
 // The modes of SP 800-38A, as `openssl enc -K -iv` has them.
 import { createCipheriv, createDecipheriv } from "node:crypto";
 import { algorithm, type Mode, type Transform } from "./mode.js";
+import { zeroPadded, zerosRemoved } from "./zero-padding.js";
 
 function faultOf(length: number, decrypting: boolean): string {
   if (length % 16) {
@@ -8,7 +9,7 @@ function faultOf(length: number, decrypting: boolean): string {
     return `its ${length} bytes are not whole 16-byte blocks; ${advice}`;
   }
   if (!length) return "it is empty";
-  return "it does not end in PKCS#7 padding: the key is wrong, the data was changed, or it needs --no-padding";
+  return "it does not end in PKCS#7 padding: the key is wrong, the data was changed, or it needs --no-padding or --padding zero";
 }
 
 function transform(name: string, decrypting: boolean): Transform {
@@ -16,7 +17,7 @@ function transform(name: string, decrypting: boolean): Transform {
     const cipher = decrypting
       ? createDecipheriv(algorithm(key, name), key, iv)
       : createCipheriv(algorithm(key, name), key, iv);
-    cipher.setAutoPadding(padding);
+    cipher.setAutoPadding(padding === true);
     let length = 0;
     for await (const chunk of source) {
       length += chunk.length;
@@ -33,5 +34,10 @@ function transform(name: string, decrypting: boolean): Transform {
 }
 
 export function classic(name: string): Pick<Mode, "encrypt" | "decrypt"> {
-  return { encrypt: transform(name, false), decrypt: transform(name, true) };
+  const [encrypt, decrypt] = [transform(name, false), transform(name, true)];
+  return {
+    encrypt: (source, settings) => encrypt(settings.padding === "zero" ? zeroPadded(source) : source, settings),
+    decrypt: (source, settings) =>
+      settings.padding === "zero" ? zerosRemoved(decrypt(source, settings)) : decrypt(source, settings),
+  };
 }

@@ -1,7 +1,8 @@
 // Bytes to and from hex and base64, as streams.
+import { lineOf } from "../input/doubt.js";
 import { messageOf } from "../system/errors.js";
 import { base64Text } from "./base64-text.js";
-import { hexText } from "./hex-text.js";
+import { pastedText } from "./pasted-text.js";
 import { createReader, type Chunks } from "./reader.js";
 import { TextError, textPieces } from "./text-pieces.js";
 
@@ -15,13 +16,13 @@ const LINES_AT_ONCE = 1024;
 /** The bytes that an input spells. Errors start with its name and the line. */
 export async function* decoded(source: Chunks, format: Format, name: string): Chunks {
   if (format === "raw") return yield* source;
-  const text = format === "hex" ? hexText() : base64Text();
+  const text = format === "hex" ? pastedText() : base64Text();
   let line = 1;
   function located(step: () => Uint8Array[]): Buffer {
     try {
       return Buffer.concat(step());
     } catch (error) {
-      throw new TextError(`${name}:${line}: ${messageOf(error)}`, { cause: error });
+      throw new TextError(`${name}:${lineOf(error) ?? line}: ${messageOf(error)}`, { cause: error });
     }
   }
   for await (const pieces of textPieces(source)) {

@@ -1,3 +1,4 @@
+import { DUMP, DUMP_REFUSED } from "../input/bytes.js";
 import { withoutComments } from "../input/comments.js";
 import { parseHex } from "../input/hex.js";
 import type { Piece, TextFormat } from "./text-pieces.js";
@@ -7,14 +8,16 @@ const DECLARATION = /^\s*[a-z_][\w\s*:[\]]{0,200}=/i;
 const ARRAY_START = /^\s*(?:[a-z_][\w. ]{0,200}\(\s*)?[{[]/i;
 /** What may follow an array: its closing marks, and the length that `xxd -i` adds. */
 const AFTER_ARRAY = /^[\s);,]*(unsigned int \w+ = \d+;\s*)?$/;
-const DUMP = /^0{6,8}:?\s+[\da-f]{2,4}(\s|$)/i;
+/** Anything else in an escaped string is a byte, and never a separator. */
+const ONLY_ESCAPES = /^\s*["']?(\\x[\da-f]{2})*["']?\s*$/i;
 
-/** Hex as `parseHex` takes it, with comments, over any number of lines. */
+/** Hex as `parseHex` takes it, with comments, over any number of lines, in constant memory. */
 export function hexText(): TextFormat {
   let place: "start" | "plain" | "array" | "after" = "start";
   /** The mark that opened a comment which is still open. */
   let comment = "";
   let lastLine = 0;
+  let escaped = false;
 
   function uncommented({ text, line }: Piece): string {
     if (comment === "#" && line !== lastLine) comment = "";
@@ -27,7 +30,7 @@ export function hexText(): TextFormat {
   }
 
   function begin(text: string): string {
-    if (DUMP.test(text)) throw new Error("this is a dump with offsets; give the bytes alone, as xxd -p writes them");
+    if (DUMP.test(text)) throw new Error(DUMP_REFUSED);
     const value = text.replace(DECLARATION, "");
     if (value.trim()) place = ARRAY_START.test(value) ? "array" : "plain";
     return value.replace(ARRAY_START, "");
@@ -47,6 +50,8 @@ export function hexText(): TextFormat {
         return NOTHING;
       }
       if (place !== "array") {
+        escaped ||= text.includes("\\");
+        if (escaped && !ONLY_ESCAPES.test(text)) throw new Error("a long string that starts with only \\x must go on so");
         if (/[{}[\]]/.test(text)) throw new Error("an array starts or ends in the middle of other hex");
         return parseHex(text.replace(/["'“”‘’]/g, " "));
       }

@@ -8,7 +8,8 @@ export interface Settings {
   tagLength: number;
   /** A tag that is given apart from the data. */
   tag?: Uint8Array;
-  padding: boolean;
+  /** True is PKCS#7. */
+  padding: boolean | "zero";
 }
 
 export type Transform = (source: Chunks, settings: Settings) => Chunks;
@@ -23,6 +24,8 @@ export interface Mode {
   tagLengths?: number[];
   takesAad?: boolean;
   pads?: boolean;
+  /** The length of the IV that goes before the ciphertext, where it is not the only length. */
+  usualIvLength?: number;
   /** The longest plaintext, in bytes. */
   limit?: (settings: Settings) => number;
 }

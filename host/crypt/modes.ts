@@ -13,6 +13,7 @@ export const MODES: Record<string, Mode> = {
     encrypt: gcmEncrypt,
     decrypt: gcmDecrypt,
     ivLengths: [1, 128],
+    usualIvLength: 12,
     tagLengths: [4, 8, 12, 13, 14, 15, 16],
     takesAad: true,
     limit: () => 2 ** 36 - 32,
@@ -37,6 +38,7 @@ export const MODES: Record<string, Mode> = {
   "cbc-cs3": { summary: "not authenticated; the same as cbcCtsEncrypt", ...stealing("CS3"), ivLengths: BLOCK },
   ctr: { summary: "not authenticated; 128-bit counter", ...classic("ctr"), ivLengths: BLOCK },
   cfb: { summary: "not authenticated; CFB128", ...classic("cfb"), ivLengths: BLOCK },
+  cfb8: { summary: "not authenticated; what Espruino's own AES calls CFB", ...classic("cfb8"), ivLengths: BLOCK },
   ofb: { summary: "not authenticated", ...classic("ofb"), ivLengths: BLOCK },
   ecb: { summary: "not authenticated, and equal blocks show; PKCS#7 padding", ...classic("ecb"), pads: true },
 };

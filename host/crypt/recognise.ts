@@ -8,6 +8,8 @@ import { isSealed } from "./sealed.js";
 /** Room for a comment above the data. */
 const START = 65536;
 
+const SEALED_AS_HEX = /73656e736f727365616c0|sensorseal00/i;
+
 /** The format in which this start spells a sealed file's first bytes. Only one can. */
 async function sealedFormat(start: Buffer): Promise<Format | undefined> {
   for (const format of FORMATS) {
@@ -18,7 +20,8 @@ async function sealedFormat(start: Buffer): Promise<Format | undefined> {
     const first = createReader(decoded(Readable.from(pieces), format, "")).peek(12);
     if (await first.then(isSealed, () => false)) return format;
   }
-  return undefined;
+  // Hex that is spoilt or cut off further on is still hex, and reading it names the fault.
+  return SEALED_AS_HEX.test(decodeText(start).replace(/0x|\\x|[\s,:-]/gi, "")) && looksLikeText(start) ? "hex" : undefined;
 }
 
 /** Random bytes pass for text less than once in a million tries, unless there are only a few. */

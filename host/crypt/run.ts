@@ -4,6 +4,7 @@ import { FileError } from "../system/file-error.js";
 import { progress } from "../system/terminal.js";
 import { openDestination, type Kept } from "./destination.js";
 import { decoded, encoded } from "./formats.js";
+import { afterIv, withIvFirst } from "./iv-first.js";
 import type { Settings } from "./mode.js";
 import { MODES } from "./modes.js";
 import type { Chunks } from "./reader.js";
@@ -39,9 +40,12 @@ async function* limited(input: Chunks, limit: number, size = 0): Chunks {
 function resultOf(direction: Direction, source: Source, flags: Flags, settings: Settings): Chunks {
   const mode = MODES[flags.mode];
   const attachedTag = direction === "decrypt" && !settings.tag ? settings.tagLength : 0;
-  const limit = (mode.limit?.(settings) ?? Infinity) + attachedTag;
+  const attachedIv = direction === "decrypt" && flags.ivFirst ? settings.iv.length : 0;
+  const limit = (mode.limit?.(settings) ?? Infinity) + attachedTag + attachedIv;
   const size = (flags.from ?? "raw") === "raw" ? source.size : undefined;
-  return mode[direction](limited(inputOf(direction, source, flags), limit, size), settings);
+  const framed = direction === "encrypt" ? withIvFirst : afterIv;
+  const transform = flags.ivFirst ? framed(mode[direction]) : mode[direction];
+  return transform(limited(inputOf(direction, source, flags), limit, size), settings);
 }
 
 function keptFiles(direction: Direction, input: string | number, { keyFile, mode }: Flags): Kept {
@@ -59,6 +63,9 @@ export async function crypt(
   flags: Flags,
   readKey: () => Uint8Array | undefined,
 ): Promise<void> {
+  if (direction === "decrypt" && flags.ivFirst && flags.iv) {
+    throw new UsageError("--iv-first takes the IV from the input; leave out --iv");
+  }
   const settings = settingsFrom(flags, readKey);
   const input = path === "-" ? 0 : path;
   const destination = openDestination(flags.out, flags.force === true, keptFiles(direction, input, flags), input);

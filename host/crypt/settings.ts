@@ -1,10 +1,13 @@
 // Checks what was asked of `encrypt` or `decrypt` against its mode.
+import { randomBytes } from "node:crypto";
 import { UsageError } from "../system/errors.js";
 import type { Format } from "./formats.js";
 import type { Settings } from "./mode.js";
 import { MODES } from "./modes.js";
 
 const NOTHING = new Uint8Array(0);
+
+export const PADDINGS = ["pkcs7", "zero", "none"] as const;
 
 export interface Flags {
   keyFile?: string;
@@ -17,7 +20,10 @@ export interface Flags {
   aad?: Uint8Array;
   tag?: Uint8Array;
   tagLength?: number;
-  padding: boolean;
+  ivFirst?: boolean;
+  ivLength?: number;
+  /** False for --no-padding. */
+  padding?: (typeof PADDINGS)[number] | false;
 }
 
 function refuseUnused(flags: Flags): void {
@@ -27,14 +33,23 @@ function refuseUnused(flags: Flags): void {
     "--aad": flags.aad && !mode.takesAad,
     "--tag": flags.tag && !mode.tagLengths,
     "--tag-length": flags.tagLength && !mode.tagLengths,
-    "--no-padding": !flags.padding && !mode.pads,
+    "--iv-first": flags.ivFirst && !mode.ivLengths,
+    "--no-padding": flags.padding === false && !mode.pads,
+    "--padding": flags.padding && flags.padding !== "none" && !mode.pads,
   }).find(([, given]) => given);
   if (unused) throw new UsageError(`mode ${flags.mode} takes no ${unused[0]}; leave it out, or give another --mode`);
 }
 
-function ivFrom({ mode, iv }: Flags): Uint8Array {
-  const lengths = MODES[mode].ivLengths;
+/** With --iv-first and no --iv, it is random. In decrypting, the input's first bytes then take its place. */
+function ivFrom({ mode, iv, ivFirst, ivLength }: Flags): Uint8Array {
+  const { ivLengths: lengths, usualIvLength } = MODES[mode];
+  if (ivLength !== undefined && (iv || !ivFirst)) throw new UsageError("--iv-length goes with --iv-first and no --iv");
   if (!lengths) return NOTHING;
+  if (ivFirst && !iv) {
+    const length = ivLength ?? usualIvLength ?? (lengths[0] === lengths[1] ? lengths[0] : 0);
+    if (length >= lengths[0] && length <= lengths[1]) return randomBytes(length);
+    throw new UsageError(`mode ${mode} needs an --iv-length of ${[...new Set(lengths)].join(" to ")} bytes`);
+  }
   if (iv && iv.length >= lengths[0] && iv.length <= lengths[1]) return iv;
   const expected = [...new Set(lengths)].join(" to ");
   throw new UsageError(`mode ${mode} needs an --iv of ${expected} bytes${iv ? `, not ${iv.length}` : ""}`);
@@ -59,5 +74,6 @@ export function settingsFrom(flags: Flags, readKey: () => Uint8Array | undefined
   const tagLength = tagLengthFrom(flags);
   const key = readKey();
   if (!key) throw new UsageError("give --key-file or --key; to make a key: openssl rand -hex 32 > my.key");
-  return { key, iv, tagLength, aad: flags.aad ?? NOTHING, tag: flags.tag, padding: flags.padding };
+  const { padding = "pkcs7", aad = NOTHING, tag } = flags;
+  return { key, iv, tagLength, aad, tag, padding: padding === "zero" ? padding : padding === "pkcs7" };
 }

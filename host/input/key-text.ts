@@ -1,28 +1,46 @@
+import { parseBase64 } from "./base64.js";
+import { parseBytes } from "./bytes.js";
 import { withoutComments } from "./comments.js";
-import { parseHex } from "./hex.js";
+import type { Fits } from "./doubt.js";
+import { headOf } from "./labels.js";
 
-/** In either alphabet. Digits that would be dropped, or that have spare bits set, are refused. */
-function parseBase64(text: string): Uint8Array {
-  const digits = text.replace(/=+$/, "").replaceAll("-", "+").replaceAll("_", "/");
-  const binary = digits.length % 4 === 1 ? "" : atob(digits);
-  if (btoa(binary).replace(/=+$/, "") !== digits) throw new Error("it is not whole base64");
-  return Uint8Array.from(binary, (character) => character.charCodeAt(0));
+/** Unpadded base64 cannot be told from a passphrase, so it has to say what it is. */
+const BASE64 = /^(?:b(?=["']))?["']?(?:base64: ?([\w+/-]+=*)|([\w+/-]+=+))(?:\\n)?["']?[,;]?$/;
+
+function base64In(text: string): string | undefined {
+  const [, label = "", value] = /^(.{0,200}?[:=]\s*(?=[^\s=]))?(\S+)$/.exec(text) ?? [];
+  const labelled = label && headOf(label + "0").length === label.length;
+  const found = BASE64.exec(text) ?? (labelled ? BASE64.exec(value) : null);
+  return found?.[1] ?? found?.[2];
 }
 
-function keyBytes(text: string): Uint8Array {
-  // Unpadded base64 cannot be told from a passphrase, so it has to say what it is.
-  const base64 = /^["']?(?:base64:([\w+/-]+=*)|([\w+/-]+=+))["']?$/.exec(text.trim());
-  return base64 ? parseBase64(base64[1] ?? base64[2]) : parseHex(withoutComments(text));
+/** Reads a flag's value: as `parseBytes` does, or as base64, or as the UTF-8 of all that follows `text:`. */
+export function parseValue(text: string, fits?: Fits): Uint8Array {
+  if (text.startsWith("text:")) return new TextEncoder().encode(text.slice("text:".length));
+  const base64 = base64In(text.trim()) ?? base64In(withoutComments(text).trim());
+  return base64 ? parseBase64(base64) : parseBytes(text, { fits });
 }
 
-/** Reads a key as hex or base64. It is never padded, cut or hashed to fit, and no error quotes it. */
+/** An IV is never a passphrase, so its base64 needs no padding. Hex with a slip in it is still refused. */
+export function parseIv(text: string): Uint8Array {
+  const digits = /^\s*["']?([\w+/-]{10,})["']?\s*$/.exec(text)?.[1] ?? "";
+  const isBase64 = digits.replace(/0x|[\da-f_-]/gi, "").length > 2;
+  try {
+    return isBase64 ? parseBase64(digits) : parseValue(text);
+  } catch (error) {
+    throw new Error(`${(error as Error).message}; an IV is hex, base64, or characters after text:`, { cause: error });
+  }
+}
+
+/** Reads a key in any spelling. It is never padded, cut or hashed to fit, and no error quotes it. */
 export function parseKey(text: string, lengths = [16]): Uint8Array {
   const expected = `a key is ${lengths.join(" or ")} bytes, as ${lengths.map((length) => length * 2).join(" or ")} hex digits or base64`;
   let key: Uint8Array;
   try {
-    key = keyBytes(text);
+    key = parseValue(text, ({ length }) => lengths.includes(length));
   } catch (error) {
-    throw new Error(`${(error as Error).message}; ${expected}, and never a passphrase`, { cause: error });
+    const hint = lengths.includes(text.length) ? ". If these characters are the key itself, write text: before them" : "";
+    throw new Error(`${(error as Error).message}; ${expected}, and never a passphrase${hint}`, { cause: error });
   }
   if (!lengths.includes(key.length)) throw new Error(`this key is ${key.length} bytes; ${expected}`);
   return key;

@@ -1,4 +1,5 @@
 import { withoutComments } from "../input/comments.js";
+import { lineOf } from "../input/doubt.js";
 import { parseKey } from "../input/key-text.js";
 import { messageOf } from "../system/errors.js";
 import { decodeText, readSmallFile } from "../system/read.js";
@@ -17,11 +18,14 @@ export function readKeyFile(path: string, lengths = [16]): Uint8Array {
     .split(/\r\n|\r|\n/)
     .map((line) => (/^\s*[\w+/-]{22,}=+\s*$/.test(line) ? line.replaceAll("/", "_") : line));
   const plain = withoutComments(lines.join("\n"));
+  // Every character of a key as text counts, so its line has no comment.
+  const asText = lines.find((content) => content.startsWith("text:"));
+  const alone = plain.trim().startsWith("text:") && !plain.trim().includes("\n");
   const line = plain.split("\n").findIndex((content) => content.trim()) + 1;
   if (!line) throw new Error(`${path}: the file holds no key`);
   try {
-    return parseKey(plain, lengths);
+    return parseKey(asText && alone ? asText : plain, lengths);
   } catch (error) {
-    throw new Error(`${path}:${line}: ${messageOf(error)}`, { cause: error });
+    throw new Error(`${path}:${lineOf(error) ?? line}: ${messageOf(error)}`, { cause: error });
   }
 }

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { MAX_MESSAGE } from "../../../src/transport/link/format.js";
 import { exchange } from "../../gateway/exchange.js";
-import { parseHex } from "../../input/hex.js";
+import { parseBytes } from "../../input/bytes.js";
 import { currentKeys, findDevice } from "../../keys/device.js";
 import { readKeyring } from "../../keys/keyring.js";
 import { UsageError } from "../../system/errors.js";
@@ -43,7 +43,7 @@ export function register(program: Command): void {
     .description("send a command over the link, and wait for its acknowledgement")
     .argument("<name>", "the device")
     .argument("[text]", "the command, sent as UTF-8")
-    .option("--hex <bytes>", "the command as hex", parsedBy("--hex", parseHex))
+    .option("--hex <bytes>", "the command as hex", parsedBy("--hex", parseBytes))
     .option("--file <file>", "the command from a file")
     .addOption(keyringOption())
     .action(send);

@@ -1,8 +1,10 @@
 import { asBytes } from "../../../src/base/bytes.js";
 import { FLAG } from "../../../src/transport/link/framing.js";
 import { parseAddress, SCANNER_ID } from "../../input/address.js";
+import { withoutComments } from "../../input/comments.js";
 import { parseHex } from "../../input/hex.js";
 import { parseKey } from "../../input/key-text.js";
+import { parsePacketLine } from "../../input/packet-line.js";
 import type { Device } from "../../keys/device.js";
 import type { Result } from "../../results/result.js";
 import { unreadText } from "../../results/text.js";
@@ -43,6 +45,21 @@ export type Opener = (packet: Uint8Array, sender?: string) => Result;
 function bytesFrom(given: Uint8Array): Uint8Array {
   const listed = Array.isArray(given) && given.every((byte) => byte === (byte & 255));
   return new Uint8Array(listed ? given : asBytes(given));
+}
+
+/** Text that is not bytes throws. Bytes that are not a packet are a result. */
+function packetInText(text: string): { packet: Uint8Array; sender?: string } | Result {
+  try {
+    return parsePacketLine(withoutComments(text).replace(/[\r\n]+/g, " ")) ?? { packet: new Uint8Array(0) };
+  } catch (error) {
+    const reason = (error as Error).message;
+    try {
+      parseHex(text);
+    } catch {
+      throw error;
+    }
+    return { status: "malformed", reason };
+  }
 }
 
 /** With no key, plain packets pass, and with no state, old ones do. A slip must not be taken for either. */
@@ -107,7 +124,9 @@ export function createReceiver(options: ReceiverOptions = {}): Receiver {
   return {
     receive(packet, sender): Result {
       const from = sender && !SCANNER_ID.test(sender) ? parseAddress(sender) : sender;
-      return open(typeof packet === "string" ? parseHex(packet) : bytesFrom(packet), from || undefined);
+      if (typeof packet !== "string") return open(bytesFrom(packet), from || undefined);
+      const found = packetInText(packet);
+      return "status" in found ? found : open(found.packet, found.sender ?? (from || undefined));
     },
   };
 }
