@@ -68,7 +68,8 @@ async function measure(url: string, folder: string, copies: number): Promise<num
   const relays = Array.from({ length: RELAYS }, () => openRelay(url, () => undefined));
   const [started, before, ended] = [performance.now(), process.cpuUsage(), once(receiver, "close")];
   for (const [index, { address, packet }] of adverts.entries()) {
-    for (let copy = 0; copy < copies; copy++) relays[((index % DEVICES) + copy) % RELAYS].onAdvert(packet, address, -70);
+    for (let copy = 0; copy < copies; copy++)
+      relays[((index % DEVICES) + copy) % RELAYS].onAdvert(packet, address, -70);
     if (index % 500 === 0) await setImmediate();
   }
   await ended;

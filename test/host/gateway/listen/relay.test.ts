@@ -43,7 +43,13 @@ async function receiver(url, options = {}) {
   const [results, lines, stop] = [[], [], new AbortController()];
   const pipeline = { hasRoom: () => true, take: (result) => results.push(result), fail: (error) => lines.push(error) };
   const report = (line) => lines.push(line);
-  const intake = { keys: keyringKeys([...DEVICES, PORCH]), state: memoryState(), pipeline, signal: stop.signal, report };
+  const intake = {
+    keys: keyringKeys([...DEVICES, PORCH]),
+    state: memoryState(),
+    pipeline,
+    signal: stop.signal,
+    report,
+  };
   listenFrom(intake, { url, clientId: "receiver", ...options });
   onTestFinished(() => stop.abort());
   await until(() => lines.join().includes("waiting for adverts"));
@@ -116,7 +122,11 @@ testWith(MOSQUITTO)("OpenMQTTGateway's messages are judged once, and bad ones ar
   await publish(omg(sealBthome(P, 999)), { retain: true });
   const { results, lines, having } = await receiver(url, { wait: 25, topics: ["ble/#"] });
   const bad = ["{", "{", "x".repeat(200_000), omg("4z"), omg(S, { id: "\x1b[2J" }), [null], Array(201).fill({})];
-  const idle = [{ interval: 55555 }, { id: M, rssi: -70 }, omg("00", { id: "01:02:03:04:05:06", servicedatauuid: "0x181a" })];
+  const idle = [
+    { interval: 55555 },
+    { id: M, rssi: -70 },
+    omg("00", { id: "01:02:03:04:05:06", servicedatauuid: "0x181a" }),
+  ];
   for (const message of [...bad, ...idle, omg(sealBthome(P, 9))]) await publish(message);
   await until(() => having("ok").length);
   // The first was overtaken, and the second has been heard already.
@@ -124,7 +134,8 @@ testWith(MOSQUITTO)("OpenMQTTGateway's messages are judged once, and bad ones ar
   await until(() => results.length === 3);
   await publish(omg("00".repeat(15), { servicedatauuid: "0x181a" }));
   await publish({ id: M, name: "sensorseal: no-key" });
-  for (const share of sharesOf(rawObjects(16), 10).slice(0, 2)) await publish({ id: M, manufacturerdata: "9005" + share });
+  for (const share of sharesOf(rawObjects(16), 10).slice(0, 2))
+    await publish({ id: M, manufacturerdata: "9005" + share });
   await until(() => results.length === 6);
   expect(results).toMatchObject([
     { status: "ok", name: "porch", counter: 9, rssi: -71, readings: [{ value: 25.06 }, { value: 50.55 }] },
@@ -134,11 +145,23 @@ testWith(MOSQUITTO)("OpenMQTTGateway's messages are judged once, and bad ones ar
     { fault: "no-key" },
     { status: "ok", counter: 10 },
   ]);
-  const causes = ["not JSON", "over 131072 bytes", "not hex", "not a Bluetooth", "not an advert", "over 200", "pubadvdata"];
+  const causes = [
+    "not JSON",
+    "over 131072 bytes",
+    "not hex",
+    "not a Bluetooth",
+    "not an advert",
+    "over 200",
+    "pubadvdata",
+  ];
   expect(lines.slice(1)).toEqual(causes.map((cause) => expect.stringContaining(cause)));
 });
 
-testWith(SLOW, MOSQUITTO, DBUS)("the commands: a relay has no files, and a running receiver takes a reset", async () => {
+testWith(
+  SLOW,
+  MOSQUITTO,
+  DBUS,
+)("the commands: a relay has no files, and a running receiver takes a reset", async () => {
   const url = (await broker()).url.replace("//", "//me:hunter2@");
   await privateBus();
   const radio = await mockBluez();
@@ -191,14 +214,19 @@ test.for([
 
 describe("a message", () => {
   test("gives back what a relay wrote", () => {
-    const packets = ["d2fc" + S, "1e18" + S, "9005b1" + S].map((packet) => ({ packet: Buffer.from(packet, "hex"), rssi: -5 }));
+    const packets = ["d2fc" + S, "1e18" + S, "9005b1" + S].map((packet) => ({
+      packet: Buffer.from(packet, "hex"),
+      rssi: -5,
+    }));
     const adverts = [...packets, { fault: "no-key" }].map((part) => ({ sender: M, time: 7, ...part }));
     expect(readMessage(Buffer.from(`[${adverts.map(recordOf)}]`))).toMatchObject(adverts);
   });
 
   test("of any content gives sound adverts, or a cause that does not quote it", () => {
     const members = Object.entries(omg(S, { time: 1, name: "a", manufacturerdata: "00" }));
-    const model = Object.fromEntries(members.map(([name, value]) => [name, fc.oneof(fc.constant(value), fc.jsonValue())]));
+    const model = Object.fromEntries(
+      members.map(([name, value]) => [name, fc.oneof(fc.constant(value), fc.jsonValue())]),
+    );
     const check = (content) => {
       let adverts = [];
       try {
@@ -206,7 +234,8 @@ describe("a message", () => {
       } catch ({ message }) {
         expect(message).toMatch(/^its? (is|id is|data is) not [\w ]+$/);
       }
-      for (const { sender, rssi = 0, time = 0 } of adverts) expect([sender, typeof rssi, typeof time]).toEqual([M, "number", "number"]);
+      for (const { sender, rssi = 0, time = 0 } of adverts)
+        expect([sender, typeof rssi, typeof time]).toEqual([M, "number", "number"]);
     };
     fc.assert(fc.property(fc.oneof(fc.record(model), fc.jsonValue()), check), { numRuns: rounds(50, 1000) });
   });
@@ -245,8 +274,11 @@ test("a copy is late if its counter was current within 10 seconds of when it was
 });
 
 test("a packet that carries its own address opens in one part only, whoever is said to have sent it", () => {
-  const packet = bytes(sealBthome(P, 5, { info: "43" }).replace(/^43/, "43" + hex(bytes(M.replaceAll(":", "")).reverse())));
+  const packet = bytes(
+    sealBthome(P, 5, { info: "43" }).replace(/^43/, "43" + hex(bytes(M.replaceAll(":", "")).reverse())),
+  );
   const statusAt = (index) =>
-    advertOpener(keysOfPart(keyringKeys([PORCH]), { index, count: 2 }), memoryState())(packet, DEVICES[0].address).status;
+    advertOpener(keysOfPart(keyringKeys([PORCH]), { index, count: 2 }), memoryState())(packet, DEVICES[0].address)
+      .status;
   expect([1, 2].map(statusAt)).toEqual(["unknown-device", "ok"]);
 });
