@@ -81,7 +81,7 @@ test.for([
   ["5448e68f80a540015a", /reserved bits/],
   ["23026608", /v1.*181c/],
 ])("%s is named, and not read", ([packet, reason]) => {
-  expect(receive(packet)).toMatchObject({ status: "malformed", reason: expect.stringMatching(reason) });
+  expect(receive(bytes(packet))).toMatchObject({ status: "malformed", reason: expect.stringMatching(reason) });
 });
 
 describe("a plain device's packet ids", () => {
