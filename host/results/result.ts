@@ -72,7 +72,7 @@ const FAULTS = new Map([
   ["app", "its app threw an error, or `read` gave no list of readings; sensorseal sim shows the error"],
 ]);
 
-export function faultReason(code: string): string {
+function faultReason(code: string): string {
   const meaning = FAULTS.get(code.split("+")[0]);
   return `the board reports "${code}"${meaning ? `: ${meaning}` : ""}`;
 }
@@ -87,6 +87,6 @@ export function faultResult(code: string, address?: string): Result {
   return { status: "malformed", address, fault: code, reason: faultReason(code) };
 }
 
-export function isFault({ fault, reason }: Result): boolean {
-  return fault !== undefined || reason?.startsWith("the board reports") === true;
+export function isFault({ fault }: Result): boolean {
+  return fault !== undefined;
 }

@@ -21,7 +21,7 @@ export function senderOf({ name, address, device }: Result): string {
   return name ?? address ?? device ?? "-";
 }
 
-export function unreadText({ unread, unreadReason }: Result): string {
+function unreadText({ unread, unreadReason }: Result): string {
   return unread ? `unread ${unread}${unreadReason ? ` (${unreadReason})` : ""}` : "";
 }
 

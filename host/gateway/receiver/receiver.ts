@@ -7,7 +7,6 @@ import { parseKey } from "../../input/key-text.js";
 import { parsePacketLine } from "../../input/packet-line.js";
 import type { Device } from "../../keys/device.js";
 import type { Result } from "../../results/result.js";
-import { unreadText } from "../../results/text.js";
 import { memoryState, type ReplayState } from "../state/replay.js";
 import { advertOpener } from "./adverts.js";
 import { openBareFrame, openRecordedFrame } from "./frames.js";
@@ -87,12 +86,10 @@ function keySource({ key, devices, address }: ReceiverOptions): KeySource | unde
   return singleKey(bytes, assumed);
 }
 
-/** A plain packet has no tag to vouch for it. If nothing in it can be read either, it may be any bytes at all. */
-function refuseUnreadable(result: Result): Result {
-  if (result.status !== "ok" || result.counter !== undefined || result.readings?.length) return result;
-  if (!result.unread && result.raw!.length > 2) return result;
-  const why = unreadText(result) || "it holds no objects";
-  return { ...result, status: "malformed", readings: undefined, reason: `nothing in this packet can be read: ${why}` };
+/** One byte, with no tag to vouch for it, may be any byte at all. */
+function refuseEmpty(result: Result): Result {
+  if (result.status !== "ok" || result.raw!.length > 2 || result.unread) return result;
+  return { ...result, status: "malformed", readings: undefined, reason: "the packet holds no objects" };
 }
 
 export function createOpener(options: ReceiverOptions, state: ReplayState): Opener {
@@ -102,7 +99,7 @@ export function createOpener(options: ReceiverOptions, state: ReplayState): Open
   return (packet, sender = assumed) =>
     packet[0] === FLAG
       ? openRecordedFrame(packet, keys, state)
-      : (openBareFrame(packet, keys, state) ?? refuseUnreadable(openAdvert(packet, sender)));
+      : (openBareFrame(packet, keys, state) ?? refuseEmpty(openAdvert(packet, sender)));
 }
 
 /**

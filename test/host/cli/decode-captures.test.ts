@@ -58,10 +58,10 @@ describe("unread bytes", () => {
     expect([status, values(run), result.unread, result.unreadReason]).toEqual(["ok", readings, unread, why]);
   });
 
-  test("a plain packet with nothing to read is refused, and an authentic one says so", async () => {
+  test("a packet with nothing to read says so, or is refused", async () => {
     const { lines } = await decode([], "40ee01\n40");
     expect(lines.map(({ status, unread }) => [status, unread])).toEqual([
-      ["malformed", "ee01"],
+      ["ok", "ee01"],
       ["malformed", undefined],
     ]);
     const { stdout } = await cli(["decode", "--key", K, "--address", M], { input: sealBthome("ee01", 1) });

@@ -144,5 +144,5 @@ test("the link's own traffic gives no result, and a fault line in pieces gives o
   board.answer(100);
   board.say("ack", 100);
   for (const piece of ["x".repeat(60) + "sensorseal: no-", "key\n", "\n"]) board.write(Buffer.from(piece));
-  expect(results).toEqual([{ status: "malformed", reason: expect.stringContaining("it has no key") }]);
+  expect(results).toEqual([{ status: "malformed", fault: "no-key", reason: expect.stringContaining("it has no key") }]);
 });
