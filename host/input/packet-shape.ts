@@ -16,7 +16,10 @@ export const ADDRESS_BYTES = 6;
 
 const RESERVED = 0x18;
 const SHORTEST_SEALED = 11;
-const VERSION_1_UUIDS = [0x1c, 0x1e].flatMap((low) => [[low, 0x18], [0x18, low]]);
+const VERSION_1_UUIDS = [0x1c, 0x1e].flatMap((low) => [
+  [low, 0x18],
+  [0x18, low],
+]);
 const HCI_EVENT = [0x04, 0x3e];
 
 function startsWith(bytes: Uint8Array, ...start: number[]): boolean {
@@ -28,7 +31,7 @@ function serviceDataShape(data: Uint8Array): Shape {
   if (data[0] & ENCRYPTED) return data.length < SHORTEST_SEALED ? "broken" : "sealed";
   const objects = data.subarray(data[0] & HAS_ADDRESS ? 7 : 1);
   let whole = objects.length > 0;
-  decodeObjects(objects, () => (whole = false));
+  decodeObjects(objects, () => (whole = false), true);
   return whole ? "whole" : "broken";
 }
 

@@ -1,5 +1,5 @@
 import { ccmOpen } from "../../../src/aes/index.js";
-import { UUID_HIGH, UUID_LOW } from "../../../src/transport/bthome/format.js";
+import { ON_EVENTS, UUID_HIGH, UUID_LOW } from "../../../src/transport/bthome/format.js";
 import { toHex } from "../../../src/transport/hex.js";
 import { join, wordAt } from "../../../src/transport/words.js";
 import { ADDRESS_NEEDED } from "../../input/address.js";
@@ -43,7 +43,7 @@ function unseal({ info, body, trailer }: Parts, { nonce, cipher }: AdvertKey): U
 }
 
 function read({ info }: Parts, objects: Uint8Array): Partial<Result> {
-  return info === undefined ? readingsOfV1(objects) : readingsOf(objects);
+  return info === undefined ? readingsOfV1(objects) : readingsOf(objects, (info & ON_EVENTS) !== 0);
 }
 
 /** Our own boards' counters never restart, so only another maker's device is offered a way out. */

@@ -14,7 +14,7 @@ export interface Reading {
   instance?: number;
 }
 
-/** What Shelly's buttons sent for a held button, before BTHome had a code for it. */
+/** What Shelly's buttons, which are trigger-based, once sent for a held button. From others it means nothing. */
 const OLD_HOLD_CODE = 0xfe;
 
 let descriptions: Map<number, Description> | undefined;
@@ -37,13 +37,13 @@ function scaled(bytes: Uint8Array, { kind, factor = 1 }: Description): number {
   return Number((value * factor).toFixed(Math.ceil(-Math.log10(factor) - 1e-9)));
 }
 
-function valueOf(bytes: Uint8Array, description: Description): Reading["value"] | undefined {
+function valueOf(bytes: Uint8Array, description: Description, triggerBased?: boolean): Reading["value"] | undefined {
   const first = bytes[0];
   switch (description.kind) {
     case "on-off":
       return first > 0;
     case "button":
-      if (first == HOLD_CODE || first == OLD_HOLD_CODE) return "hold_press";
+      if (first == HOLD_CODE || (triggerBased && first == OLD_HOLD_CODE)) return "hold_press";
       return first > 0 && first < 7 ? BUTTON_EVENTS[first] : undefined;
     case "dimmer":
       return first == 1 || first == 2 ? { event: DIMMER_EVENTS[first], steps: (bytes[1] << 24) >> 24 } : undefined;
@@ -83,7 +83,11 @@ function isIdle(bytes: Uint8Array, { kind }: Description): boolean {
  * text that is not UTF-8 gives no reading. Each of those goes to `onUnread`, from its id on. For hosts, not boards.
  * @example decodeObjects(Uint8Array.of(2, 0xca, 9)); // [{ id: 2, name: "temperature", value: 25.06, unit: "°C" }]
  */
-export function decodeObjects(bytes: Uint8Array, onUnread?: (unread: Uint8Array, why: string) => void): Reading[] {
+export function decodeObjects(
+  bytes: Uint8Array,
+  onUnread?: (unread: Uint8Array, why: string) => void,
+  triggerBased?: boolean,
+): Reading[] {
   const found: Reading[] = [];
   for (let at = 0; at < bytes.length;) {
     const start = at;
@@ -99,7 +103,7 @@ export function decodeObjects(bytes: Uint8Array, onUnread?: (unread: Uint8Array,
       break;
     }
     const content = bytes.subarray(at, (at += length));
-    const value = valueOf(content, description)!;
+    const value = valueOf(content, description, triggerBased)!;
     if (value === undefined && !isIdle(content, description)) {
       onUnread?.(bytes.subarray(start, at), kind == "text" ? "text is not UTF-8" : `${name} has an unknown event`);
     }

@@ -41,6 +41,8 @@ describe("unread bytes", () => {
   test.for([
     [[], "4026683C611211", [true], "3c611211", "dimmer has an unknown event; opening is cut short"],
     [[], "4002660803c6", [21.5], "03c6", "humidity is cut short"],
+    [[], "403afe", [], "3afe", "button has an unknown event"],
+    [[], "443afe", ["hold_press"], undefined, undefined],
     [[], "403a07015a", [90], "3a07", "button has an unknown event"],
     [[], "40015a5301ff", [90], "5301ff", "text is not UTF-8"],
     [
