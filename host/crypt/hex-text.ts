@@ -51,7 +51,8 @@ export function hexText(): TextFormat {
       }
       if (place !== "array") {
         escaped ||= text.includes("\\");
-        if (escaped && !ONLY_ESCAPES.test(text)) throw new Error("a long string that starts with only \\x must go on so");
+        if (escaped && !ONLY_ESCAPES.test(text))
+          throw new Error("a long string that starts with only \\x must go on so");
         if (/[{}[\]]/.test(text)) throw new Error("an array starts or ends in the middle of other hex");
         return parseHex(text.replace(/["'“”‘’]/g, " "));
       }

@@ -21,7 +21,9 @@ async function sealedFormat(start: Buffer): Promise<Format | undefined> {
     if (await first.then(isSealed, () => false)) return format;
   }
   // Hex that is spoilt or cut off further on is still hex, and reading it names the fault.
-  return SEALED_AS_HEX.test(decodeText(start).replace(/0x|\\x|[\s,:-]/gi, "")) && looksLikeText(start) ? "hex" : undefined;
+  return SEALED_AS_HEX.test(decodeText(start).replace(/0x|\\x|[\s,:-]/gi, "")) && looksLikeText(start)
+    ? "hex"
+    : undefined;
 }
 
 /** Random bytes pass for text less than once in a million tries, unless there are only a few. */

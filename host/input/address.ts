@@ -17,7 +17,11 @@ export function formatAddress(bytes: Uint8Array): string {
 export function parseAddress(text: string): string {
   if (SCANNER_ID.test(text.trim())) throw new Error(`this is a scanner's own id for the board, but ${ADDRESS_NEEDED}`);
   if (/^([\da-f]{2}:){5}[\da-f]{2}$/i.test(text)) return text.toUpperCase();
-  const bytes = parseBytes(text.replace(/\s+\(?(random|public|static)\)?\s*$/i, "").replace(/^[\da-f_]+$/i, (pairs) => pairs.replaceAll("_", " ")));
+  const bytes = parseBytes(
+    text
+      .replace(/\s+\(?(random|public|static)\)?\s*$/i, "")
+      .replace(/^[\da-f_]+$/i, (pairs) => pairs.replaceAll("_", " ")),
+  );
   if (bytes.length !== 6) throw new Error(`a Bluetooth address is 6 bytes, not ${bytes.length}`);
   return formatAddress(bytes);
 }

@@ -107,7 +107,8 @@ function stringBytes(text: string, start: number, fits?: Fits): Uint8Array {
   }
   if (!parts.length) throw errorAt(text, start, "there is other text before the string; give the string alone");
   checkEnd(text, end + (/^, ?["'](latin1|binary)["']/.exec(text.slice(end))?.[0].length ?? 0), "string");
-  if (parts.length > 1) return joined(parts.map((part) => quotedBytes(part, (bytes) => bytes.length === part.length - 3)));
+  if (parts.length > 1)
+    return joined(parts.map((part) => quotedBytes(part, (bytes) => bytes.length === part.length - 3)));
   const inJson = /^"((?:bytearray\()?b(?:'.*'|\\".*\\")\)?)"$/.exec(parts[0])?.[1];
   return inJson ? valueBytes(inJson.replace(/\\(["\\/])/g, "$1"), "", fits) : quotedBytes(parts[0], fits);
 }

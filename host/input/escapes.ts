@@ -61,7 +61,12 @@ export function quotedBytes(quoted: string, fits?: Fits): Uint8Array {
 /** How many separators there are, if every byte is escaped and the same one stands between each two. */
 function separatorsIn(lines: string[]): number {
   const text = lines.join("\n");
-  const gaps = lines.flatMap((line) => line.replace(/[,;]$/, "").split(/\\x[\da-f]{1,2}/i).slice(1, -1));
+  const gaps = lines.flatMap((line) =>
+    line
+      .replace(/[,;]$/, "")
+      .split(/\\x[\da-f]{1,2}/i)
+      .slice(1, -1),
+  );
   const alike = gaps.every((gap) => gap === gaps[0]) && /^[\s,;:–-]+$/.test(gaps[0] ?? "");
   const onlyEscapes = !/[^\s,;:–-]/.test(text.replace(/\\x[\da-f]{1,2}/gi, ""));
   return alike && onlyEscapes && text.startsWith("\\") ? gaps.length : 0;

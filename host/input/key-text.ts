@@ -39,7 +39,9 @@ export function parseKey(text: string, lengths = [16]): Uint8Array {
   try {
     key = parseValue(text, ({ length }) => lengths.includes(length));
   } catch (error) {
-    const hint = lengths.includes(text.length) ? ". If these characters are the key itself, write text: before them" : "";
+    const hint = lengths.includes(text.length)
+      ? ". If these characters are the key itself, write text: before them"
+      : "";
     throw new Error(`${(error as Error).message}; ${expected}, and never a passphrase${hint}`, { cause: error });
   }
   if (!lengths.includes(key.length)) throw new Error(`this key is ${key.length} bytes; ${expected}`);

@@ -19,7 +19,8 @@ const MARK =
 const WITH_SIGN = /^(?:"[^"]*"|'[^']*'|[\p{L}_(/](?:[^:={}"']|::)*?)\s*(?:=>|->|:=|:(?!:)|=)/u;
 const WITHOUT_SIGN = /^\p{L}[\p{L}_]+\s+(?=[\w"'[{\\])/u;
 /** A label that held this would hide bytes. */
-export const HOLDS_BYTES = /(?<![\w-])(?:0x)?(?:(?=[a-f]*\d)[\da-f]{6,}|[\da-f]{2}(?:[ ,.-]+(?:0x)?[\da-f]{1,2}){2,})(?![\w-])/i;
+export const HOLDS_BYTES =
+  /(?<![\w-])(?:0x)?(?:(?=[a-f]*\d)[\da-f]{6,}|[\da-f]{2}(?:[ ,.-]+(?:0x)?[\da-f]{1,2}){2,})(?![\w-])/i;
 
 /** No head is longer, and a line may be. */
 const LONGEST_HEAD = 400;

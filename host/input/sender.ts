@@ -29,7 +29,8 @@ const TYPE = String.raw`(?:[ /]\(?(?:random|public|static|resolvable|private)\)?
 const CANDIDATE = new RegExp(String.raw`(?<![a-z\d\\])(?:(${PUNCTUATED})|(${PLAIN}))(?![a-z\d])${TYPE}`, "gi");
 
 const SERVICE_UUID = /0000[\da-f]{4}-0000-1000-8000-00805f9b34fb/gi;
-const NAMED = /(?:\/org\/bluez\/hci\d+\/)?(?<![a-z])(?:(?:bd_?)?addr(?:ess)?|mac|dev(?:ice)?|from|sender|peer|id)["']?\s*[:=_]?\s*["']?$/i;
+const NAMED =
+  /(?:\/org\/bluez\/hci\d+\/)?(?<![a-z])(?:(?:bd_?)?addr(?:ess)?|mac|dev(?:ice)?|from|sender|peer|id)["']?\s*[:=_]?\s*["']?$/i;
 const RECEIVER = /(?<![a-z])(?:hci\d+|adapter|source|scanner|gateway|via)["']?\s*[:=]?\s*[("']?$/i;
 const ENCLOSING = ['""', "''", "“”", "()", "[]", "<>"];
 
@@ -49,7 +50,11 @@ export interface Found {
 }
 
 function candidatesIn(line: string): Candidate[] {
-  return [...masked(line).replace(SERVICE_UUID, (uuid) => "u".repeat(uuid.length)).matchAll(CANDIDATE)].map(({ 0: whole, 1: punctuated, 2: plain, index }) => {
+  return [
+    ...masked(line)
+      .replace(SERVICE_UUID, (uuid) => "u".repeat(uuid.length))
+      .matchAll(CANDIDATE),
+  ].map(({ 0: whole, 1: punctuated, 2: plain, index }) => {
     const text = punctuated ?? plain;
     const bytes = parseHex(text.replace(/[._]/g, " ").replace(/\b[\da-f]\b/gi, "0$&"));
     const enclosed = ENCLOSING.includes(line.charAt(index - 1) + line.charAt(index + whole.length));
@@ -87,10 +92,13 @@ function isAddress(line: string, { start, end }: Candidate, all: Uint8Array, res
   const [shape, restShape] = [shapeOf(all), shapeOf(rest)];
   const groups = line.match(/\b[\da-f]{2,}\b/gi) ?? [];
   // A dump has groups of one size, with or without a wider gap in the middle.
-  const dumped = groups.slice(0, -1).every(({ length }) => length === groups[0]!.length && length >= groups.at(-1)!.length);
+  const dumped = groups
+    .slice(0, -1)
+    .every(({ length }) => length === groups[0]!.length && length >= groups.at(-1)!.length);
   const [first, last] = [line.slice(0, start), line.slice(end)].map((side) => !/\b[\da-f]{2,}\b/i.test(side));
   const gaps = line.match(/(?<=[\da-f]{2})\W+(?=[\da-f]{2,}\b)/gi) ?? [];
-  const isDump = dumped && groups.length > 2 && new Set(gaps.map((gap) => (first ? gap : gap.replace(/ +/, " ")))).size < 2;
+  const isDump =
+    dumped && groups.length > 2 && new Set(gaps.map((gap) => (first ? gap : gap.replace(/ +/, " ")))).size < 2;
   if (shape === "whole" && isPacket(rest) && !isDump) throw new Error(DOUBT);
   if (shape === "whole") return false;
   if (restShape === "whole") return true;
@@ -119,7 +127,14 @@ export function packetAndSender(line: string, read: (text: string) => Uint8Array
   const candidates = candidatesIn(line);
   let taken = candidates.filter(({ marked }) => marked);
   const bytesWithout = (some: Candidate[]): Uint8Array | undefined =>
-    attempt(() => read(without(line, candidates.filter((candidate) => some.includes(candidate)))));
+    attempt(() =>
+      read(
+        without(
+          line,
+          candidates.filter((candidate) => some.includes(candidate)),
+        ),
+      ),
+    );
 
   if (taken.length && !bytesWithout(taken)?.length) {
     // A packet of six bytes is written just as an address is.
@@ -145,7 +160,8 @@ export function packetAndSender(line: string, read: (text: string) => Uint8Array
   }
 
   const senders = new Set(taken.flatMap(({ sender, isReceiver }) => (isReceiver ? [] : sender)));
-  if (senders.size > 1) throw new Error("there are several addresses, and any could be the sender's; leave only that one");
+  if (senders.size > 1)
+    throw new Error("there are several addresses, and any could be the sender's; leave only that one");
   const rest = without(line, taken);
   if (taken.length && !/[\da-f\\]/i.test(rest)) throw new Error("this is an address, with no packet");
   const packet = read(rest);

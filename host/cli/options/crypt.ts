@@ -23,7 +23,9 @@ export function withCryptOptions(command: Command, defaultFormat: string): Comma
     .addOption(new Option("--from <format>", `how the input is written; by default ${defaultFormat}`).choices(FORMATS))
     .addOption(new Option("--to <format>", "how to write the output").choices(FORMATS).default("raw"))
     .addOption(new Option("--mode <mode>", "see below").choices(Object.keys(MODES)).default("sealed"))
-    .addOption(hexOption("--iv", "the IV or nonce, as hex or base64; never encrypt twice with one under the same key", parseIv))
+    .addOption(
+      hexOption("--iv", "the IV or nonce, as hex or base64; never encrypt twice with one under the same key", parseIv),
+    )
     .option("--iv-first", "the IV stands before the ciphertext; encrypt makes a random one unless given --iv")
     .option("--iv-length <bytes>", "for --iv-first; by default 12 for gcm", wholeNumber("--iv-length", 1, 128))
     .addOption(hexOption("--aad", "associated data, for gcm and ccm"))

@@ -22,14 +22,22 @@ function nodeEncrypt(mode, key, iv, data, padding = false) {
 }
 
 test.for([
-  [`--mode cbc --iv ${IV} --from hex --no-padding`, "new Uint8Array([178, 223, 117, 76, 79, 232, 242, 177, 222, 203, 93, 174, 188, 33, 216, 54]).buffer", TEXT],
+  [
+    `--mode cbc --iv ${IV} --from hex --no-padding`,
+    "new Uint8Array([178, 223, 117, 76, 79, 232, 242, 177, 222, 203, 93, 174, 188, 33, 216, 54]).buffer",
+    TEXT,
+  ],
   ["--mode ctr --iv 000000000000000000000000000000c8 --from hex", String.raw`'\x95-\xe8\xa2\xf4\xc1'`, "t=21.5"],
   [`--mode cbc --iv ${IV} --from base64 --padding zero`, "yG+Q1QfoHV5LtC6vHm/Ajw==", "t=21.5"],
   [`--key text:my-16-char-key!! --mode ctr --iv ${IV} --from hex`, "ccf9a76752f8ba00dde9e7419e378ff0", TEXT],
   ["--mode cbc --iv oKGio6SlpqeoqaqrrK2urw== --from base64", "st91TE/o8rHey12uvCHYNhWwhJmEZpcz0g36apUiHW0=", TEXT],
   ["--mode cbc --from hex --iv-first", `${IV}b2df754c4fe8f2b1decb5daebc21d83615b0849984669733d20dfa6a95221d6d`, TEXT],
   [`--mode cfb8 --iv ${IV} --from hex`, "2b905fa6f71b0fadd8acb1211f1512b2", TEXT],
-  [`--mode cbc --iv ${IV} --from base64`, "12:00:01.5 -> Encrypted: b'st91TE/o8rHey12uvCHYNhWwhJmEZpcz0g36apUiHW0=\\n'", TEXT],
+  [
+    `--mode cbc --iv ${IV} --from base64`,
+    "12:00:01.5 -> Encrypted: b'st91TE/o8rHey12uvCHYNhWwhJmEZpcz0g36apUiHW0=\\n'",
+    TEXT,
+  ],
 ])("decrypt %s", async ([flags, input, stdout]) => {
   expect(await run(`decrypt ${flags}`, input)).toMatchObject({ code: 0, stdout });
 });
@@ -56,7 +64,10 @@ test("zeros are taken from the last block alone", async () => {
 });
 
 test("--iv-first makes a new IV each time, and goes with a tag", async () => {
-  const [one, two] = [await run("encrypt --mode gcm --iv-first", TEXT), await run("encrypt --mode gcm --iv-first", TEXT)];
+  const [one, two] = [
+    await run("encrypt --mode gcm --iv-first", TEXT),
+    await run("encrypt --mode gcm --iv-first", TEXT),
+  ];
   expect(hex(one.bytes.subarray(0, 12))).not.toBe(hex(two.bytes.subarray(0, 12)));
   const decipher = createDecipheriv("aes-128-gcm", bytes(KEY), one.bytes.subarray(0, 12));
   decipher.setAuthTag(one.bytes.subarray(-16));
@@ -110,7 +121,12 @@ testWith(real("espruino", "aes"))("what Espruino's own AES writes opens as the m
   const script = rows.map(([options]) => encrypt(TEXT + TEXT, options)).join("") + encrypt("abc", '{mode:"ECB"}');
   const printed = (await runScript("espruino", script + encrypt("abc", "{}"))).split("@@@").slice(1);
   for (const [at, [, flags]] of rows.entries()) {
-    expect((await run(`decrypt --key text:my-16-char-key!! --from hex ${flags}`, printed[at])).stdout).toBe(TEXT + TEXT);
+    expect((await run(`decrypt --key text:my-16-char-key!! --from hex ${flags}`, printed[at])).stdout).toBe(
+      TEXT + TEXT,
+    );
   }
-  expect(printed.slice(-2)).toEqual([expect.stringContaining("ArrayBuffer(3)"), expect.stringContaining("Invalid input length")]);
+  expect(printed.slice(-2)).toEqual([
+    expect.stringContaining("ArrayBuffer(3)"),
+    expect.stringContaining("Invalid input length"),
+  ]);
 });

@@ -18,10 +18,19 @@ function read(text, parse = parseBytes) {
 }
 
 /** Every byte, and many runs of those that mean something in a string, a comment or a list. */
-const awkward = fc.array(fc.constantFrom(...Buffer.from(`\\'"#/*-:,; =x0a7[]{}().\n\0\x01\xe8`, "latin1")), { minLength: 1, maxLength: 20 });
+const awkward = fc.array(fc.constantFrom(...Buffer.from(`\\'"#/*-:,; =x0a7[]{}().\n\0\x01\xe8`, "latin1")), {
+  minLength: 1,
+  maxLength: 20,
+});
 const SAMPLES = [
   Uint8Array.from({ length: 256 }, (_, byte) => byte),
-  ...fc.sample(fc.oneof(anyBytes(1, 40), awkward.map((list) => Uint8Array.from(list))), rounds(30, 200)),
+  ...fc.sample(
+    fc.oneof(
+      anyBytes(1, 40),
+      awkward.map((list) => Uint8Array.from(list)),
+    ),
+    rounds(30, 200),
+  ),
 ];
 
 /** Each printing is read rightly, or refused for having two readings, which few have. */
@@ -63,9 +72,16 @@ test("what Node, Arduino's Serial and ESPHome print is read back", () => {
     (data) => JSON.stringify(Buffer.from(data)),
     (data) => `${short(data).join(" ")} `,
     (data) => `12:30:01.250 -> Ciphertext: ${short(data).join(" ")}\r\n`,
-    (data) => short(data).map((byte) => `12:30:01.250 -> ${byte}\r\n`).join(""),
-    (data) => short(data).map((byte) => `0x${byte}, `).join(""),
-    (data) => `\x1b[0;36m[12:30:01][D][ble:042]: Data: ${hex(data).toUpperCase().match(/../g).join(".")} (${data.length})\x1b[0m`,
+    (data) =>
+      short(data)
+        .map((byte) => `12:30:01.250 -> ${byte}\r\n`)
+        .join(""),
+    (data) =>
+      short(data)
+        .map((byte) => `0x${byte}, `)
+        .join(""),
+    (data) =>
+      `\x1b[0;36m[12:30:01][D][ble:042]: Data: ${hex(data).toUpperCase().match(/../g).join(".")} (${data.length})\x1b[0m`,
     (data) => `byte[] data = {${[...new Int8Array(data)].join(", ")}};`,
   ];
   const samples = SAMPLES.filter(({ length }) => length > 3 && length <= 50);
@@ -140,15 +156,38 @@ test("a key and an IV are read in their further spellings", () => {
 });
 
 test("no error quotes any part of a key", () => {
-  const pieces = ["text:", "b'", "'", '"', "\\", "\\x", "[", "]", "(", " ", ":", "=", "\n", ",", "...", "93871", "c7d9e", "Zq8wK"];
+  const pieces = [
+    "text:",
+    "b'",
+    "'",
+    '"',
+    "\\",
+    "\\x",
+    "[",
+    "]",
+    "(",
+    " ",
+    ":",
+    "=",
+    "\n",
+    ",",
+    "...",
+    "93871",
+    "c7d9e",
+    "Zq8wK",
+  ];
   fc.assert(
-    fc.property(fc.array(fc.constantFrom(...pieces), { maxLength: 8 }), fc.constantFrom(parseKey, parseIv), (parts, parse) => {
-      try {
-        parse(parts.join(""));
-      } catch (error) {
-        expect([error.constructor, /387|7d9|q8w/i.test(error.message)]).toEqual([Error, false]);
-      }
-    }),
+    fc.property(
+      fc.array(fc.constantFrom(...pieces), { maxLength: 8 }),
+      fc.constantFrom(parseKey, parseIv),
+      (parts, parse) => {
+        try {
+          parse(parts.join(""));
+        } catch (error) {
+          expect([error.constructor, /387|7d9|q8w/i.test(error.message)]).toEqual([Error, false]);
+        }
+      },
+    ),
     { numRuns: rounds(200, 2000) },
   );
 });

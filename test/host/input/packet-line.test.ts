@@ -47,7 +47,10 @@ const PLACES = [
 ];
 
 test("an address is never joined to a packet, wherever it stands and however it is written", () => {
-  const anyAddress = fc.oneof(fc.constantFrom("5448e68f80a5", "5c0011223344", "a4c138001122", "441793aabbcc"), anyBytes(6).map(hex));
+  const anyAddress = fc.oneof(
+    fc.constantFrom("5448e68f80a5", "5c0011223344", "a4c138001122", "441793aabbcc"),
+    anyBytes(6).map(hex),
+  );
   const parts = [ADDRESSES, PACKETS, PLACES, [PLAIN, SEALED, ADVERT]].map((list) => fc.constantFrom(...list));
   let refused = 0;
   const numRuns = rounds(200, 4000);
