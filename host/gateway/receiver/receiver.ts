@@ -1,8 +1,10 @@
 import { asBytes } from "../../../src/base/bytes.js";
 import { FLAG } from "../../../src/transport/link/framing.js";
 import { parseAddress, SCANNER_ID } from "../../input/address.js";
+import { withoutComments } from "../../input/comments.js";
 import { parseHex } from "../../input/hex.js";
 import { parseKey } from "../../input/key-text.js";
+import { parsePacketLine } from "../../input/packet-line.js";
 import type { Device } from "../../keys/device.js";
 import type { Result } from "../../results/result.js";
 import { memoryState, type ReplayState } from "../state/replay.js";
@@ -44,6 +46,21 @@ function bytesFrom(given: Uint8Array): Uint8Array {
   return new Uint8Array(listed ? given : asBytes(given));
 }
 
+/** Text that is not bytes throws. Bytes that are not a packet are a result. */
+function packetInText(text: string): { packet: Uint8Array; sender?: string } | Result {
+  try {
+    return parsePacketLine(withoutComments(text).replace(/[\r\n]+/g, " ")) ?? { packet: new Uint8Array(0) };
+  } catch (error) {
+    const reason = (error as Error).message;
+    try {
+      parseHex(text);
+    } catch {
+      throw error;
+    }
+    return { status: "malformed", reason };
+  }
+}
+
 /** With no key, plain packets pass, and with no state, old ones do. A slip must not be taken for either. */
 function checkOptions(options: ReceiverOptions): void {
   if (typeof options !== "object" || !options) throw new Error("the options are an object, such as { key, address }");
@@ -69,6 +86,12 @@ function keySource({ key, devices, address }: ReceiverOptions): KeySource | unde
   return singleKey(bytes, assumed);
 }
 
+/** One byte, with no tag to vouch for it, may be any byte at all. */
+function refuseEmpty(result: Result): Result {
+  if (result.status !== "ok" || result.raw!.length > 2 || result.unread) return result;
+  return { ...result, status: "malformed", readings: undefined, reason: "the packet holds no objects" };
+}
+
 export function createOpener(options: ReceiverOptions, state: ReplayState): Opener {
   const keys = keySource(options);
   const assumed = keys || options.address === undefined ? undefined : parseAddress(options.address);
@@ -76,7 +99,7 @@ export function createOpener(options: ReceiverOptions, state: ReplayState): Open
   return (packet, sender = assumed) =>
     packet[0] === FLAG
       ? openRecordedFrame(packet, keys, state)
-      : (openBareFrame(packet, keys, state) ?? openAdvert(packet, sender));
+      : (openBareFrame(packet, keys, state) ?? refuseEmpty(openAdvert(packet, sender)));
 }
 
 /**
@@ -98,7 +121,9 @@ export function createReceiver(options: ReceiverOptions = {}): Receiver {
   return {
     receive(packet, sender): Result {
       const from = sender && !SCANNER_ID.test(sender) ? parseAddress(sender) : sender;
-      return open(typeof packet === "string" ? parseHex(packet) : bytesFrom(packet), from || undefined);
+      if (typeof packet !== "string") return open(bytesFrom(packet), from || undefined);
+      const found = packetInText(packet);
+      return "status" in found ? found : open(found.packet, found.sender ?? (from || undefined));
     },
   };
 }

@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { createReceiver } from "../../../../host/index.js";
 import { advertIntake } from "../../../../host/gateway/listen/sources.js";
+import { throughNoble } from "../../../../host/ports/choose-bluetooth.js";
 import { scanAdverts } from "../../../../host/gateway/listen/scan.js";
 import { keyringKeys } from "../../../../host/gateway/receiver/keys.js";
 import { memoryState } from "../../../../host/gateway/state/replay.js";
