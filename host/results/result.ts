@@ -76,7 +76,7 @@ const FAULTS = new Map([
   ["app", "its app threw an error, or `read` gave no list of readings; sensorseal sim shows the error"],
 ]);
 
-function faultReason(code: string): string {
+export function faultReason(code: string): string {
   const meaning = FAULTS.get(code.split("+")[0]);
   return `the board reports "${code}"${meaning ? `: ${meaning}` : ""}`;
 }

@@ -82,7 +82,7 @@ export function bluetoothctl({ address, uuid, company, data }, age = "dotted") {
   return `${start}RSSI: 0xffffffc4 (-60)\n${start}${head}${rest}`;
 }
 
-export function python(data) {
+function python(data) {
   const all = [...bytes(data)];
   const quote = all.includes(39) && !all.includes(34) ? '"' : "'";
   const named = { 9: "\\t", 10: "\\n", 13: "\\r", 92: "\\\\", [quote.charCodeAt(0)]: "\\" + quote };
