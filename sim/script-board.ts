@@ -107,8 +107,9 @@ export function createBoard(options: BoardOptions): ScriptBoard {
     air: { ...RESTING_AIR },
     broadcast: (advert) => later(() => listeners.forEach((listener) => listener(new Uint8Array(advert)))),
     setConnected(connected): void {
-      if (bluetooth.connected !== connected) bluetooth.onConnection?.((bluetooth.connected = connected));
+      if (bluetooth.connected === connected) return;
       bluetooth.connected = connected;
+      bluetooth.onConnection?.(connected);
     },
   };
   const hardware: Hardware = {

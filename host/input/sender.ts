@@ -90,13 +90,13 @@ const DOUBT =
 /** Whether a group of six bytes is an address, given the bytes with it and without it. */
 function isAddress(line: string, { start, end }: Candidate, all: Uint8Array, rest: Uint8Array): boolean {
   const [shape, restShape] = [shapeOf(all), shapeOf(rest)];
-  const groups = line.match(/\b[\da-f]{2,}\b/gi) ?? [];
+  const groups = line.match(/(?<=\b|\b0x)[\da-f]{2,}\b/gi) ?? [];
   // A dump has groups of one size, with or without a wider gap in the middle.
   const dumped = groups
     .slice(0, -1)
     .every(({ length }) => length === groups[0]!.length && length >= groups.at(-1)!.length);
   const [first, last] = [line.slice(0, start), line.slice(end)].map((side) => !/\b[\da-f]{2,}\b/i.test(side));
-  const gaps = line.match(/(?<=[\da-f]{2})\W+(?=[\da-f]{2,}\b)/gi) ?? [];
+  const gaps = line.match(/(?<=[\da-f]{2})\W+(?=(?:0x)?[\da-f]{2,}\b)/gi) ?? [];
   const isDump =
     dumped && groups.length > 2 && new Set(gaps.map((gap) => (first ? gap : gap.replace(/ +/, " ")))).size < 2;
   if (shape === "whole" && isPacket(rest) && !isDump) throw new Error(DOUBT);
