@@ -97,6 +97,7 @@ function frames({ id, keyId }: Device): string[] {
 const DISCREET = [
   `(function(stop){ssTry.stop=function(report){
     if("error" in report&&atob(report.error)!="${NO_MEMORY}"){${KEPT}=${KEPT}||JSON.stringify(report);report={kept:1}}
+    else if(report.stack)report.stack="";
     stop(report)}})(ssTry.stop)`,
   `(function(log){global.print=console.log=console.debug=console.info=console.warn=console.error=function(text){
     if(typeof text=="string"&&text[0]=="@"&&+text.substr(1,9))log.call(console,text)}})(console.log)`,
