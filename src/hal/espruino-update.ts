@@ -21,7 +21,7 @@ declare const E: {
 };
 declare const NRF: {
   setAdvertising: Advertiser;
-  setSecurity(options: { pair: false; bond: false }): void;
+  setSecurity(options: { pair: false }): void;
   disconnect(): void;
   on(event: "connect", listener: () => void): void;
 };
@@ -118,9 +118,9 @@ export function dropCentral(): void {
   NRF.disconnect();
 }
 
-/** Espruino would bond with anyone, and write that to flash. */
+/** Espruino would bond with anyone, and write that to flash. Its `bond: false` throws on a Puck.js. */
 export function refusePairing(): void {
-  if (typeof NRF != "undefined") NRF.setSecurity({ pair: false, bond: false });
+  if (typeof NRF != "undefined") NRF.setSecurity({ pair: false });
 }
 
 export function secondsNow(): number {
