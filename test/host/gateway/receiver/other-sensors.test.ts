@@ -45,7 +45,7 @@ describe("BTHome v1", () => {
   test("what is unknown or cut short is reported, and hides nothing else", () => {
     const result = receive("1c18" + "02ee01" + "02015d" + "4302007c" + "2302ca");
     expect(result).toMatchObject({ readings: [{ value: 93 }], unread: "02ee014302007c2302ca" });
-    expect(receive("1c1802ee01").status).toBe("malformed");
+    expect(receive("1c1802ee01")).toMatchObject({ readings: [], unread: "02ee01" });
   });
 
   test("the encrypted example opens once, and not when changed or downgraded", () => {
