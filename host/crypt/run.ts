@@ -14,6 +14,9 @@ import { openSource, type Source } from "./source.js";
 import { withheld } from "./spool.js";
 import { TextError } from "./text-pieces.js";
 
+/** As SP 800-38D asks of an IV that is random. */
+const SHORTEST_RANDOM_IV = 12;
+
 type Direction = "encrypt" | "decrypt";
 
 function inputOf(direction: Direction, { chunks, name }: Source, { mode, from }: Flags): Chunks {
@@ -67,6 +70,11 @@ export async function crypt(
     throw new UsageError("--iv-first takes the IV from the input; leave out --iv");
   }
   const settings = settingsFrom(flags, readKey);
+  if (direction === "encrypt" && flags.ivFirst && !flags.iv && settings.iv.length < SHORTEST_RANDOM_IV) {
+    throw new UsageError(
+      `a random IV of under ${SHORTEST_RANDOM_IV} bytes may repeat; give a longer --iv-length, or an --iv that is never used twice`,
+    );
+  }
   const input = path === "-" ? 0 : path;
   const destination = openDestination(flags.out, flags.force === true, keptFiles(direction, input, flags), input);
   if (direction === "encrypt" && destination.terminal && flags.to === "raw") {

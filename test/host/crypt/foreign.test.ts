@@ -88,6 +88,7 @@ test.for([
   [`decrypt --mode cbc --iv-first --iv ${IV}`, 2, /leave out --iv/],
   ["decrypt --mode ecb --iv-first", 2, /takes no --iv-first/],
   ["decrypt --mode ccm --iv-first", 2, /--iv-length of 7 to 13/],
+  ["encrypt --mode gcm --iv-first --iv-length 4", 2, /under 12 bytes may repeat/],
   [`encrypt --mode ctr --iv ${IV} --padding zero`, 2, /takes no --padding/],
   ["encrypt --key text:seventeen-letters", 2, /this key is 17 bytes/],
   ["decrypt --mode ctr --iv-first --from hex", 1, /shorter than its 16-byte IV/],
