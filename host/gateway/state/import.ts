@@ -15,7 +15,10 @@ export interface Destination {
 /** Moves counters forward, never back, and gives how many moved. */
 export function advanceCounters(state: ReplayState, seen: Parcel["seen"]): number {
   const ahead = Object.entries(seen).filter(([id, { counter }]) => counter > (state.get(id)?.counter ?? -1));
-  for (const [id, value] of ahead) state.set(id, { ...state.get(id), ...value });
+  for (const [id, value] of ahead) {
+    const reset = Math.max(state.get(id)?.reset ?? 0, value.reset ?? 0);
+    state.set(id, reset ? { ...value, reset } : value);
+  }
   state.commit();
   return ahead.length;
 }

@@ -31,6 +31,7 @@ export function parcelOf(devices: Device[], seen: Map<string, Seen>): Parcel {
 
 function isSeen(seen: Seen | undefined): boolean {
   if (typeof seen?.counter !== "number" || seen.counter >>> 0 !== seen.counter) return false;
+  if (seen.reset !== undefined && !(Number.isSafeInteger(seen.reset) && seen.reset >= 0)) return false;
   return seen.tag === undefined || (typeof seen.tag === "string" && /^[\da-f]{8}$/.test(seen.tag));
 }
 
@@ -57,6 +58,9 @@ export function checkedParcel(content: unknown, path: string, action = "imported
     const { name, address, bindKey, secret, id, keyId, nextSecret, usedBy } = device;
     return { name, address, bindKey, secret, id, keyId, nextSecret, usedBy };
   });
-  const counters = Object.entries(seen).map(([id, { counter, tag }]) => [id, { counter, tag }] as const);
+  // A counter that came without its used reset would be opened again by a keyring that has that reset.
+  const counters = Object.entries(seen).map(
+    ([id, { counter, tag, reset }]) => [id, reset ? { counter, tag, reset } : { counter, tag }] as const,
+  );
   return parcelOf(known, new Map(counters));
 }

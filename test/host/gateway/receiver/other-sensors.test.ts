@@ -3,7 +3,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { createReceiver } from "../../../../host/gateway/receiver/receiver.js";
+import { advanceCounters } from "../../../../host/gateway/state/import.js";
 import { memoryState } from "../../../../host/gateway/state/replay.js";
+import { checkedParcel, parcelOf } from "../../../../host/keys/handover/parcel.js";
 import { anyBytes, bytes, hex, K, M, P } from "../../../support/bytes.js";
 import { cli } from "../../../support/cli.js";
 import { le32, nodeCcm, sealBthome } from "../../../support/oracle.js";
@@ -141,6 +143,15 @@ describe("keys reset", () => {
       status({ key: K }, sealBthome(P, 4)),
       status(reset, sealBthome(P, 3)),
     ]).toEqual(["ok", "forged", "ok", "ok", "replay"]);
+  });
+
+  test("stays used up when its counter is handed over to another state", () => {
+    const devices = [{ name: "porch", address: M, bindKey: K, reset: 7 }];
+    const status = (state, counter) => createReceiver({ devices, state }).receive(sealBthome(P, counter), M).status;
+    const [first, second] = [memoryState(), memoryState()];
+    expect([status(first, 3), status(first, 4)]).toEqual(["ok", "ok"]);
+    advanceCounters(second, checkedParcel(parcelOf(devices, first), "parcel").seen);
+    expect([status(second, 3), status(second, 5)]).toEqual(["replay", "ok"]);
   });
 
   test("refuses our own boards and unknown names, and changes nothing", async () => {
