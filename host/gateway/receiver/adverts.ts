@@ -80,8 +80,9 @@ export function advertOpener(
     }
     if (keys) return { status: "unknown-device", address, raw, reason: "a plain packet from an address with no key" };
     const result: Result = { status: "ok", address, raw, ...read(parts, parts.body) };
-    const packet = plainPacket(result);
-    const reason = whyStale(packet, lastPlain.get(address ?? ""), address !== undefined);
+    const last = lastPlain.get(address ?? "");
+    const packet = plainPacket(result, last);
+    const reason = whyStale(packet, last, address !== undefined);
     if (reason) return { status: "duplicate", address, raw, reason };
     if (packet.id !== undefined) remember(lastPlain, address ?? "", packet);
     return result;

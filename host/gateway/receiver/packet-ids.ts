@@ -7,6 +7,7 @@ const MOST_BEHIND = 63;
 
 /** An id of 0 or 1 that is further behind than this comes from a device that has restarted. */
 const MOST_BEHIND_AT_START = 8;
+const MOST_EARLIER = 8;
 
 const [PACKET_ID, BUTTON, COMMAND, DIMMER] = [0, 0x3a, 0x3b, 0x3c];
 
@@ -17,15 +18,18 @@ export interface PlainPacket {
   layout: string;
   hasEvent: boolean;
   time: number;
+  /** The few that were accepted just before it, the latest first. A restart says nothing of their late copies. */
+  earlier: Pick<PlainPacket, "raw" | "time">[];
 }
 
-export function plainPacket({ raw, readings = [] }: Result): PlainPacket {
+export function plainPacket({ raw, readings = [] }: Result, last?: PlainPacket): PlainPacket {
   return {
     raw: raw!,
     id: readings.find(({ id }) => id === PACKET_ID)?.value as number | undefined,
     layout: readings.map(({ id }) => id).join(),
     hasEvent: readings.some(({ id }) => id === BUTTON || id === COMMAND || id === DIMMER),
     time: performance.now(),
+    earlier: last ? [{ raw: last.raw, time: last.time }, ...last.earlier].slice(0, MOST_EARLIER) : [],
   };
 }
 
@@ -34,6 +38,8 @@ export function whyStale(packet: PlainPacket, last: PlainPacket | undefined, isA
   if (packet.id === undefined || last?.id === undefined) return undefined;
   if (packet.raw === last.raw) return REASONS.duplicate;
   if (packet.time - last.time > MEMORY || (!isAddressed && packet.layout !== last.layout)) return undefined;
+  const isCopy = packet.earlier.some(({ raw, time }) => raw === packet.raw && packet.time - time <= MEMORY);
+  if (isCopy) return `a late copy: packet id ${packet.id} has been taken already`;
   const behind = (last.id - packet.id) & 255;
   if (!behind) return packet.hasEvent && last.hasEvent ? "an event with the packet id of the last one" : undefined;
   const isLate = behind <= (packet.id <= 1 ? MOST_BEHIND_AT_START : MOST_BEHIND);

@@ -95,6 +95,7 @@ describe("a plain device's packet ids", () => {
     expect(accepted([8, 9, 8, 9, 10])).toEqual([8, 9, 10]);
     expect(accepted([255, 0, 255, 1, 0, 254, 2])).toEqual([255, 0, 1, 2]);
     expect(accepted([40, 0, 1, 120])).toEqual([40, 0, 1, 120]);
+    expect(accepted([20, 0, 20, 1])).toEqual([20, 0, 1]);
     expect(accepted([9, 8, 9], createReceiver())).toEqual([9]);
   });
 
