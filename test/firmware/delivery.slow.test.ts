@@ -56,6 +56,8 @@ testWith(puckImage(PUCK_RELEASE))("no key crosses a Puck.js's Bluetooth", { time
 
   expect(await flash(beacon, TRIED)).toEqual({ content: SENT });
   expect(await flash(beacon)).toEqual({ kept: expect.any(Number) });
+  // A link's stack trace needs the room that the ballast takes.
+  puck.setFiles({ ...puck.files(), ".boot0": ";" });
   await desk.edit({ nextSecret: newSecret() });
   expect((await flash(failing, TRIED)).error).toMatch(/holds part of a key.*\n.*app\.ts:3/);
   expect(desk.entry().keyId).toBe(1);

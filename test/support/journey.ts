@@ -32,7 +32,9 @@ export function journeyAt(desk, name = "shed") {
   /** The next messages that are accepted. Nothing on the way may be forged or replayed. */
   async function listen(count = 1) {
     const { lines } = await run("listen", "--json", "--count", `${count}`, ...desk.link);
-    expect(lines.filter(({ status }) => !["ok", "duplicate"].includes(status))).toEqual([]);
+    // It may connect in the midst of a frame.
+    const whole = lines.slice(/cut short/.test(lines[0].reason) ? 1 : 0);
+    expect(whole.filter(({ status }) => !["ok", "duplicate"].includes(status))).toEqual([]);
     return lines.filter(({ status }) => status === "ok");
   }
 
