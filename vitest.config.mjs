@@ -19,6 +19,16 @@ const fixedPool = {
   configureVitest: ({ vitest: { config } }) => void (config.minWorkers = config.maxWorkers),
 };
 
+/** An emulator can keep a worker from reading Vitest's receipt for a progress report for over its fixed 60 s. */
+const patientReports = {
+  name: "patient-reports",
+  configureVitest({ vitest: { state } }) {
+    const catchError = state.catchError.bind(state);
+    state.catchError = (error, type) =>
+      error?.message === '[vitest-worker]: Timeout calling "onTaskUpdate"' || catchError(error, type);
+  },
+};
+
 // V8 would spend a third of a worker's time optimising compilers that run for seconds. Not every Node has the flag.
 const execArgv = ["--interrupt-budget=2000000"].filter(
   (flag) => !spawnSync(process.execPath, [flag, "-e", "0"]).status,
@@ -26,7 +36,7 @@ const execArgv = ["--interrupt-budget=2000000"].filter(
 
 // `--mode all` adds the slow tests.
 export default defineConfig(({ mode }) => ({
-  plugins: [shareBuilds, fixedPool],
+  plugins: [shareBuilds, fixedPool, patientReports],
   test: {
     include: ["test/**/*.test.ts"],
     exclude: mode === "all" ? [] : ["**/*.slow.test.ts"],
