@@ -172,7 +172,7 @@ describe("the blob", () => {
     expect(Math.max(...peaks)).toBeLessThanOrEqual(496);
   });
 
-  testWith(tool("arm-none-eabi-gcc"))("is what the source compiles to", () => {
+  testWith(SLOW, tool("arm-none-eabi-gcc"))("is what the source compiles to", () => {
     const { status, stderr } = spawnSync(process.execPath, ["scripts/build-thumb.mjs", "--check"], {
       encoding: "utf8",
     });

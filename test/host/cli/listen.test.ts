@@ -113,7 +113,7 @@ test("a key added while it runs is picked up", async () => {
   expect(JSON.parse(readFileSync(join(cwd, "state.json"), "utf8")).held).toEqual([]);
 });
 
-test("one that wakes to find its lock taken says so, and leaves its successor alone", async () => {
+testWith(SLOW)("one that wakes to find its lock taken says so, and leaves its successor alone", async () => {
   const { place, cwd } = await setUp();
   const sleeper = startCli(["listen", "--tcp", place, "--json"], { cwd });
   await sleeper.until(() => counts(sleeper).length >= 3);

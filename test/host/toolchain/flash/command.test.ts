@@ -78,7 +78,7 @@ test.for(firstOrAll(["flash", "selftest"]))(
   },
 );
 
-testWith(POSIX)("a script is private while it lasts, and goes even at kill -9", async () => {
+testWith(SLOW, POSIX)("a script is private while it lasts, and goes even at kill -9", async () => {
   let heard = false;
   const port = await serve({ write: () => (heard = true), onData() {} });
   const { start, temporary } = await home();

@@ -100,7 +100,7 @@ describe("a listener hears no key", () => {
     expect(guards[0]).toEqual(guards[1]);
   });
 
-  test("that an app prints and throws on trial", async () => {
+  testWith(SLOW)("that an app prints and throws on trial", async () => {
     const source = `import { startBeacon } from "sensorseal/firmware";
       const key = btoa(require("Storage").read("ss.key"));
       startBeacon({ read() { console.log(key); print(key); console.warn(key); throw new Error(key); } });`;

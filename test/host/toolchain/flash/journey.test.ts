@@ -73,7 +73,7 @@ describe.for([
     expect((await run("send", "shed", "read", ...bench.link)).stderr).toContain("acknowledged");
   });
 
-  testWith(needs)("a beacon starts by itself, and the bind key opens its adverts", async () => {
+  testWith(SLOW, needs)("a beacon starts by itself, and the bind key opens its adverts", async () => {
     const { run } = await owner("kitchen");
     const bench = await makeBench();
     const flashed = await run("flash", "kitchen", "--transport", "advert", "--port", bench.port);

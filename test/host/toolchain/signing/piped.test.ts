@@ -4,9 +4,9 @@ import { findBoard } from "../../../../host/toolchain/boards.js";
 import { signFirmware } from "../../../../host/toolchain/signing/signed-file.js";
 import { LIMITS, shell } from "../../../support/limits.js";
 import { scratch } from "../../../support/scratch.js";
-import { testWith } from "../../../support/needs.js";
+import { SLOW, testWith } from "../../../support/needs.js";
 
-testWith(LIMITS)("flash takes a signed file from a pipe, within its limit", async () => {
+testWith(SLOW, LIMITS)("flash takes a signed file from a pipe, within its limit", async () => {
   const needs = { bindKey: true, linkKeys: false };
   const firmware = { board: findBoard("PUCKJS"), transport: "advert", code: "0", files: {}, needs, size: 1 };
   const folder = scratch({ signed: signFirmware(firmware, generateKeyPairSync("ed25519").privateKey) });
