@@ -5,24 +5,20 @@ import { onTestFinished } from "vitest";
 
 const require = createRequire(import.meta.url);
 
-let next;
-function Socket() {
-  // For each connection bleno opens one more, to the kernel's management channel, which it needs only for pairing.
-  const socket = next ?? Object.assign(new EventEmitter(), { bindControl() {}, start() {}, stop() {}, write() {} });
-  next = undefined;
-  return socket;
-}
-// Both find this in place of the package that opens the kernel's socket.
+// Both find this in place of the package that opens the kernel's socket. They outlive this module, so it keeps no state.
 const driver = require.resolve("@stoprocent/bluetooth-hci-socket");
-require.cache[driver] = { id: driver, loaded: true, exports: { loadDriver: () => Socket } };
+require.cache[driver] = { id: driver, loaded: true, exports: { loadDriver: (Socket) => Socket } };
 
 function create(library, socket) {
-  next = socket;
+  const unused = [socket];
+  function Socket() {
+    // For each connection bleno opens one more, to the kernel's management channel, which it needs only for pairing.
+    return unused.pop() ?? Object.assign(new EventEmitter(), { bindControl() {}, start() {}, stop() {}, write() {} });
+  }
   const Bindings = require(`@stoprocent/${library}/lib/hci-socket/bindings`);
-  return new (require(`@stoprocent/${library}/lib/${library}`))(new Bindings({}));
+  return new (require(`@stoprocent/${library}/lib/${library}`))(new Bindings({ hciDriver: Socket }));
 }
 
-/** It takes its socket when it starts, so it must start before another is made. */
 export function nobleOn(socket) {
   const noble = create("noble", socket);
   onTestFinished(() => noble.stop());
