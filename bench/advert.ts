@@ -1,10 +1,11 @@
-// What one advert costs the README's sensor, beside Espruino's own BTHome module, which does not encrypt.
+// What one advert costs the starter sensor, beside Espruino's own BTHome module, which does not encrypt.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { minify } from "terser";
 import { buildFirmware, deriveKeys, provision, type BuildOptions } from "../host/index.js";
-import { packageRoot } from "../host/system/package.js";
+import { findBoard } from "../host/toolchain/boards.js";
+import { sourceFiles } from "../host/toolchain/scaffold/templates.js";
 import { engineCommand } from "../sim/engines.js";
 import type { Firmware } from "../src/hal/profile.js";
 import { inFolder } from "./folder.js";
@@ -38,9 +39,9 @@ export function buildSource(source: string, options?: Partial<BuildOptions>): Pr
   });
 }
 
-/** The README's sensor, built. */
-export function readmeSensor(options?: Partial<BuildOptions>): Promise<Firmware> {
-  return buildSource(/```ts app\n(.*?)```/s.exec(readFileSync(join(packageRoot, "README.md"), "utf8"))![1], options);
+/** The sensor that `init` writes for a Puck.js, built. */
+export function starterSensor(options?: Partial<BuildOptions>): Promise<Firmware> {
+  return buildSource(sourceFiles(findBoard("PUCKJS"))["sensor.ts"], options);
 }
 
 /** Espruino's module, minified as its site serves it. */
@@ -59,7 +60,7 @@ function cost(code: string, calls: number, files = {}, more = ""): Promise<numbe
 
 /** Instructions from the timer to the radio call, in real Espruino for ARM. */
 export async function advertCosts(calls: number): Promise<{ ours: number; peer: number }> {
-  const firmware = await readmeSensor({ openConsole: true });
+  const firmware = await starterSensor({ openConsole: true });
   // A fault would reach the radio too, so it is made to spoil the count.
   const code = `console.log=function(){sent=NaN};${firmware.code}`;
   return {
@@ -89,7 +90,7 @@ function costOnImage(elf: string, files: Files, calls: number): number {
 
 /** The same on Espruino's Puck.js image, with its own timers, sensors and radio calls, and both programs in flash. */
 export async function advertCostsOnImage(elf: string, calls: number): Promise<{ ours: number; peer: number }> {
-  const firmware = await readmeSensor();
+  const firmware = await starterSensor();
   const peer = `var bthome=require("BTHome");setInterval(function(){${PEER_ADVERT}},60000)`;
   return {
     ours: costOnImage(
@@ -111,7 +112,7 @@ export async function benchAdvert(): Promise<void> {
     ...(elf ? [{ where: "Puck.js image, 20 adverts", ...(await advertCostsOnImage(elf, 20)) }] : []),
   ];
   report(
-    "The README's sensor, timer to radio call: instructions an advert",
+    "The starter sensor, timer to radio call: instructions an advert",
     ["", "sensorseal", "Espruino's BTHome", "ratio"],
     rows.map(({ where, ours, peer }) => [where, ours, peer, ours / peer]),
   );

@@ -1,6 +1,6 @@
 // What apps take of a Puck.js's memory, and that no failure takes more of it each time.
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { starterSensor } from "../../bench/advert.js";
 import { provision } from "../../host/index.js";
 import { counterFile } from "../../host/toolchain/provision.js";
 import { MANUAL_TIMERS, realBoard, STAND_INS } from "../support/espruino.js";
@@ -8,22 +8,18 @@ import { buildApp, KEYS } from "../support/firmware.js";
 import { describeWith, testWith } from "../support/needs.js";
 import { real } from "../support/engines.js";
 
-testWith(real("espruino-arm", "native"))(
-  "the README's sensor takes at most 6,000 bytes and 500 variables",
-  async () => {
-    const [, source] = /```ts app\n(.*?)```/s.exec(readFileSync(new URL("../../README.md", import.meta.url), "utf8"));
-    const firmware = await buildApp(source);
-    const standIns = `${STAND_INS}${MANUAL_TIMERS}var sent=0,last;function onAdvert(a){sent+=a[4]==22;last=a}`;
-    const use = "report([process.memory().usage,sent])";
-    const [base] = await (await realBoard("espruino-arm", { code: ";" }, {}, standIns)).boot(use);
-    const { boot } = await realBoard("espruino-arm", firmware, provision(firmware, KEYS, 100_000), standIns);
-    const [used, sent] = await boot(`tick();tick();${use}`);
-    console.log(`the README's sensor: ${firmware.size} bytes, ${used - base} variables`);
-    expect(sent).toBe(3);
-    expect(firmware.size).toBeLessThanOrEqual(6000);
-    expect(used - base).toBeLessThanOrEqual(500);
-  },
-);
+testWith(real("espruino-arm", "native"))("the starter sensor takes at most 6,000 bytes and 500 variables", async () => {
+  const firmware = await starterSensor();
+  const standIns = `${STAND_INS}${MANUAL_TIMERS}var sent=0,last;function onAdvert(a){sent+=a[4]==22;last=a}`;
+  const use = "report([process.memory().usage,sent])";
+  const [base] = await (await realBoard("espruino-arm", { code: ";" }, {}, standIns)).boot(use);
+  const { boot } = await realBoard("espruino-arm", firmware, provision(firmware, KEYS, 100_000), standIns);
+  const [used, sent] = await boot(`tick();tick();${use}`);
+  console.log(`the starter sensor: ${firmware.size} bytes, ${used - base} variables`);
+  expect(sent).toBe(3);
+  expect(firmware.size).toBeLessThanOrEqual(6000);
+  expect(used - base).toBeLessThanOrEqual(500);
+});
 
 const GOOD = "[bthome.count(1)]";
 const FULL = counterFile(100);

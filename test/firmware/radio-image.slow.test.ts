@@ -54,7 +54,7 @@ testWith(
   tool("gcc"),
   PEER,
 )(
-  "in Espruino for ARM, the README's sensor takes at most a quarter of the work of Espruino's BTHome module",
+  "in Espruino for ARM, the starter sensor takes at most a quarter of the work of Espruino's BTHome module",
   async () => {
     const { ours, peer } = await advertCosts(20);
     expect(ours / peer).toBeLessThanOrEqual(0.25);

@@ -1,6 +1,6 @@
 import { runInNewContext } from "node:vm";
 import { expect, test } from "vitest";
-import { readmeSensor } from "../../../bench/advert.js";
+import { starterSensor } from "../../../bench/advert.js";
 import { estimateLife } from "../../../host/lab/battery/estimate.js";
 import { COUNT, counted } from "../../../host/lab/battery/work.js";
 import { cli } from "../../support/cli.js";
@@ -35,8 +35,8 @@ test("sim --battery prints the life, its parts and its assumptions", async () =>
 });
 
 describeWith(SLOW)("the estimate", () => {
-  test("gives the README's sensor over 2.5 years", async () => {
-    const { days, daily, uncounted } = estimateLife({ firmware: await readmeSensor(), seed: 1 });
+  test("gives the starter sensor over 2.5 years", async () => {
+    const { days, daily, uncounted } = estimateLife({ firmware: await starterSensor(), seed: 1 });
     expect(days / 365.25).toBeGreaterThan(2.5);
     expect([daily.messages, uncounted]).toEqual([near(1440, 0.01), []]);
   });
