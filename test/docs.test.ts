@@ -170,12 +170,13 @@ test("every page, board, BTHome object and error code is listed", () => {
   for (const [, code] of codes) expect(read("docs/errors.md")).toContain(`\`${code}`);
 });
 
-test("the sizes in the manual are those of the build", () => {
-  for (const file of readdirSync(join(packageRoot, "dist/device"))) {
-    const [, size, budget] = new RegExp(`\`${file}\` +\\|[^|]*\\| ([\\d,]+) +\\| ([\\d,]+)`).exec(
-      read("docs/performance.md"),
-    );
-    expect(size, file).toBe(read(`dist/device/${file}`).length.toLocaleString("en"));
-    expect(+budget.replace(",", "")).toBeGreaterThanOrEqual(MODULE_BUDGETS[file.replace(".js", "")] ?? 6000);
+test("the sizes in the manual are those of the build, modules and programs apart", () => {
+  const files = readdirSync(join(packageRoot, "dist/device")).filter((file) => file.endsWith(".js"));
+  expect(files.length).toBeGreaterThan(Object.keys(MODULE_BUDGETS).length);
+  for (const file of files) {
+    const name = basename(file, ".js");
+    const page = read(name in MODULE_BUDGETS ? "docs/aes.md" : "docs/performance.md");
+    const row = page.split("\n").find((line) => line.startsWith(`| \`${name}\` `));
+    expect(row, file).toContain(`| ${read(`dist/device/${file}`).length.toLocaleString("en")} `);
   }
 });

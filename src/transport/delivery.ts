@@ -1,4 +1,4 @@
-// The derivations of key delivery, version 1, as docs/key-delivery.md gives them. Board and host both run this.
+// The derivations of key delivery, version 1, as docs/link-format.md gives them. Board and host both run this.
 import { join, part, textBytes } from "./words.js";
 
 /** AES-128-CMAC. */

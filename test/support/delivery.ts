@@ -1,4 +1,4 @@
-// Key delivery as docs/key-delivery.md gives it, on node:crypto alone, and a search for keys in what was overheard.
+// Key delivery as docs/link-format.md gives it, on node:crypto alone, and a search for keys in what was overheard.
 import { createCipheriv, createPrivateKey, createPublicKey, diffieHellman } from "node:crypto";
 import { bytes } from "./bytes.js";
 import { nodeCcm } from "./oracle.js";

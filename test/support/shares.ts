@@ -1,4 +1,4 @@
-// Expected values, from docs/dispersal.md and node:crypto. Nothing here comes from the library.
+// Expected values, from docs/link-format.md and node:crypto. Nothing here comes from the library.
 import { bytes, hex, K, M } from "./bytes.js";
 import { le32, nodeCcm } from "./oracle.js";
 

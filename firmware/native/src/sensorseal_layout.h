@@ -1,4 +1,4 @@
-/* Version 1 of the EEPROM's layout, as docs/native.md gives it. Not part of the API. */
+/* Version 1 of the EEPROM's layout, as docs/formats.md gives it. Not part of the API. */
 #ifndef SENSORSEAL_LAYOUT_H
 #define SENSORSEAL_LAYOUT_H
 

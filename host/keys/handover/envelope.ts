@@ -1,4 +1,4 @@
-// The hand-over file, which docs/handover.md specifies: RSA-OAEP around a key for AES-256-GCM.
+// The hand-over file, which docs/formats.md specifies: RSA-OAEP around a key for AES-256-GCM.
 import {
   constants,
   createCipheriv,

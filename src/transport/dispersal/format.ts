@@ -1,4 +1,4 @@
-// The share's wire format, which docs/dispersal.md specifies.
+// The share's wire format, which docs/link-format.md specifies.
 
 /** Shares are manufacturer data under Espruino's company id, 0x0590. BTHome receivers read service data alone. */
 export const MANUFACTURER_DATA = 0xff;

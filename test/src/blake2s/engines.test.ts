@@ -15,7 +15,7 @@ const nodeDigest = (data) => createHash("blake2s256").update(data).digest("hex")
 
 /** The function that the manual gives for a file in Storage. */
 const RECIPE = /```js\n(function digestFile[^]*?\n})/.exec(
-  readFileSync(new URL("../../../docs/more-modes.md", import.meta.url), "utf8"),
+  readFileSync(new URL("../../../docs/aes.md", import.meta.url), "utf8"),
 )[1];
 
 for (const engine of ENGINES) {

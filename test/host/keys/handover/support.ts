@@ -41,7 +41,7 @@ export const keyringText = (devices) => JSON.stringify({ format: "sensorseal-key
 export const stateText = (seen) =>
   JSON.stringify({ format: "sensorseal-state", version: 1, seen, held: [], released: 0 }) + "\n";
 
-// Both directions of docs/handover.md, in WebCrypto, which the product does not use.
+// Both directions of docs/formats.md, in WebCrypto, which the product does not use.
 const { subtle } = crypto.webcrypto;
 const LABEL = "sensorseal-handover 1";
 const RSA = { name: "RSA-OAEP", hash: "SHA-256", label: Buffer.from(LABEL) };
