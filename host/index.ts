@@ -7,3 +7,4 @@ export { deriveKeys, type DeviceKeys } from "./keys/derive.js";
 export { createReceiver, type Receiver, type ReceiverOptions } from "./gateway/receiver/receiver.js";
 export type { Result, Status } from "./results/result.js";
 export { openState, type StateFile } from "./gateway/state/file.js";
+export { recoverMessage, signRecoverable } from "./keys/pssr/signature.js";

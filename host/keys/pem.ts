@@ -2,18 +2,26 @@
 import { createPrivateKey, createPublicKey, type KeyObject } from "node:crypto";
 import { decodeText, readSmallFile } from "../system/read.js";
 
-const LARGEST = 65536;
+export const LARGEST_PEM = 65536;
 
-/** The file's text, without the indents, odd spaces and line ends that editors and mail add. */
-export function readPemText(path: string): string {
-  const lines = decodeText(readSmallFile(path, LARGEST)).split(/\r\n|\r|\n/);
+/** The text, without the indents, odd spaces and line ends that editors and mail add. */
+export function tidyPem(pem: string): string {
+  const lines = pem.split(/\r\n|\r|\n/);
   const text = lines.map((line) => line.trim()).join("\n");
   // Only the blank line that ends the headers of a traditional encrypted key means anything.
   return text.replace(/\n+/g, "\n").replace(/^DEK-Info:.*/m, "$&\n") + "\n";
 }
 
-function refuseOpenSsh(text: string, path: string): void {
-  if (/^ssh-\w+ |BEGIN OPENSSH/m.test(text)) throw new Error(`${path} is in OpenSSH's own format; give a PEM key`);
+export function readPemText(path: string): string {
+  return tidyPem(decodeText(readSmallFile(path, LARGEST_PEM)));
+}
+
+export function isEncryptedPem(text: string): boolean {
+  return /BEGIN ENCRYPTED PRIVATE KEY|Proc-Type: 4,ENCRYPTED/.test(text);
+}
+
+export function refuseOpenSsh(text: string, name: string): void {
+  if (/^ssh-\w+ |BEGIN OPENSSH/m.test(text)) throw new Error(`${name} is in OpenSSH's own format; give a PEM key`);
 }
 
 /** A public key or a certificate. */
@@ -32,7 +40,7 @@ export function readPublicPem(path: string): KeyObject {
 export async function readPrivatePem(path: string, passphrase: () => Promise<string>): Promise<KeyObject> {
   const text = readPemText(path);
   refuseOpenSsh(text, path);
-  const secret = /BEGIN ENCRYPTED PRIVATE KEY|Proc-Type: 4,ENCRYPTED/.test(text) ? await passphrase() : undefined;
+  const secret = isEncryptedPem(text) ? await passphrase() : undefined;
   try {
     return createPrivateKey({ key: text, passphrase: secret });
   } catch {
