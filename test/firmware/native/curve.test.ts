@@ -4,7 +4,8 @@ import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { curveCode, runVerify, runX25519, total } from "../../../bench/rigs/curve.js";
 import { SOURCE } from "../../../bench/rigs/machines.js";
-import { bytes, hex } from "../../support/bytes.js";
+import { anyBytes, bytes, hex } from "../../support/bytes.js";
+import { CRYPTOPP, cryptoppDriver } from "../../support/cryptopp.js";
 import { real } from "../../support/engines.js";
 import { withModule } from "../../support/modules.js";
 import { compiler, describeWith, rounds, SLOW, testWith } from "../../support/needs.js";
@@ -71,6 +72,26 @@ describeWith(compiler("host"))("Curve25519 in C, under the sanitizers", () => {
     const signature = littleEndian(1n) + ZEROS;
     const keys = [1n, P + 1n, 2n ** 255n + 1n, 2n];
     checkSignatures(keys.map((y) => ({ key: littleEndian(y), message: "", signature, valid: y === 1n })));
+  });
+
+  testWith(CRYPTOPP)("random cases against Crypto++'s x25519 and ed25519::Signer", () => {
+    const cryptopp = cryptoppDriver(new URL("cryptopp.cpp", import.meta.url));
+    const draw = (verb, second) => fc.sample(fc.tuple(fc.constant(verb), anyBytes(32), second), 50);
+    const [exchanges, signings] = [draw("agree", anyBytes(32)), draw("sign", anyBytes(0, 300))];
+    checkExchanges(
+      cryptopp(exchanges).flatMap(([ownPoint, point, result], at) => [
+        { secret: hex(exchanges[at][1]), point: littleEndian(9n), result: ownPoint },
+        { secret: hex(exchanges[at][1]), point, result },
+      ]),
+    );
+    const signed = cryptopp(signings).map(([key, signature], at) => ({
+      key,
+      signature,
+      message: hex(signings[at][2]),
+    }));
+    expect(signed.map(({ signature }) => signature.length)).toEqual(Array(50).fill(128));
+    checkSignatures(signed.map((good) => ({ ...good, valid: true })));
+    checkSignatures(signed.map((good) => ({ ...good, message: `${good.message}00`, valid: false })));
   });
 
   testWith(SLOW, checkout("wycheproof"))("Wycheproof's vectors", () => {
