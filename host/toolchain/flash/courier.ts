@@ -11,6 +11,7 @@ import { outlineOf } from "./outline.js";
 
 /**
  * Where `E.hwRand` is fed by a source that was made for it: the nRF52's generator, or the RP2040's ring oscillator.
+ * The latter is not a vetted source, but that board's console is a wire.
  * An STM32 folds readings of a steady voltage, of unknown worth, and Linux calls `rand()`.
  */
 const NOISY_BOARDS = "PUCKJS BANGLEJS BANGLEJS2 PIXLJS MDBT42Q JOLTJS RUUVITAG MICROBIT2 RP2040_PICO".split(" ");

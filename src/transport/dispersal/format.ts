@@ -1,6 +1,9 @@
 // The share's wire format, which docs/link-format.md specifies.
 
-/** Shares are manufacturer data under Espruino's company id, 0x0590. BTHome receivers read service data alone. */
+/**
+ * Shares are manufacturer data under Espruino's company id, 0x0590, which it offers for use on its official boards.
+ * BTHome receivers read service data alone.
+ */
 export const MANUFACTURER_DATA = 0xff;
 export const COMPANY_LOW = 0x90;
 export const COMPANY_HIGH = 0x05;
