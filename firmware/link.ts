@@ -52,7 +52,8 @@ export function startLink(options: LinkOptions): Link {
     if (link.stats.full >= 0) return;
     Object.assign(
       link,
-      runBoardLink(
+      // Folded in here, it would keep these scopes alive, at 19 variables.
+      /*#__NOINLINE__*/ runBoardLink(
         { stream: stream!, store: createStore(), clock: systemClock, onMessage: options.onCommand, onError: report },
         createFramer(),
       ),

@@ -110,7 +110,7 @@ export function createFramer(): Framer<Uint8Array> {
         if (result) stats[result]++;
       } else if (found) stats[found > NOISE ? "oversize" : "noise"]++;
       if (!(left -= used)) return;
-      fillInbox((piece = view(piece.buffer ? piece : join(piece, []), used, left)));
+      fillInbox((piece = view(piece.buffer ? piece : join(piece), used, left)));
       if (addressHere(image, 1) & 3) load();
     } while ((found = ~run()) > 0);
   }
@@ -129,7 +129,7 @@ export function createFramer(): Framer<Uint8Array> {
   take.takesText_ = true;
 
   return {
-    keys_: (body) => join(body, []),
+    keys_: (body) => join(body),
     seal_: seal,
     listen_(stream, counts, given): void {
       stats = counts;

@@ -98,6 +98,6 @@ export function createReceiver(
     } catch {
       outcome = FAILED;
     }
-    return join([outcome], []);
+    return join([outcome]);
   };
 }

@@ -26,7 +26,7 @@ export function startWindow(onOpen: () => void): () => void {
   /** Each of these tells a timer that it has been overtaken. */
   let openings = 0;
   let events = 0;
-  let advert = join(FLAGS, []);
+  let advert = join(FLAGS);
   let interval = 10_000;
   let renewed = secondsNow();
 
@@ -71,7 +71,7 @@ export function startWindow(onOpen: () => void): () => void {
 
   const radio = interceptAdverts((next: Uint8Array, how?: AdvertOptions) => {
     // A beacon builds its next advert in the same bytes.
-    advert = next.buffer ? join(next, []) : next;
+    advert = next.buffer ? join(next) : next;
     interval = (how && how.interval) || interval;
     advertise();
   });

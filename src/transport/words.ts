@@ -16,11 +16,11 @@ export function part(bytes: Uint8Array, start: number, length: number): Uint8Arr
   return new Uint8Array(view(bytes, start, length));
 }
 
-/** Two arrays, one after the other. */
-export function join(first: ArrayLike<number>, second: ArrayLike<number>): Uint8Array {
-  const joined = new Uint8Array(first.length + second.length);
+/** A copy of one array, or of two, one after the other. */
+export function join(first: ArrayLike<number>, second?: ArrayLike<number>): Uint8Array {
+  const joined = new Uint8Array(first.length + (second ? second.length : 0));
   joined.set(first);
-  joined.set(second, first.length);
+  if (second) joined.set(second, first.length);
   return joined;
 }
 

@@ -4,7 +4,7 @@ import { countIn } from "../../host/results/page-messages.js";
 import type { Result } from "../../host/results/result.js";
 import { printable } from "../../host/results/text.js";
 import type { HostLink } from "../../src/transport/link/host.js";
-import { QUEUE_LIMIT } from "../../src/transport/link/outbox.js";
+import { QUEUE_LIMIT } from "../../src/transport/link/queue.js";
 import { takeCommands } from "../commands.js";
 import { createDisplay } from "../display.js";
 import { byId, sentenceOf, setText } from "../dom.js";

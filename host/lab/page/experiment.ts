@@ -3,7 +3,7 @@ import { createRandom } from "../../../sim/random.js";
 import type { Firmware } from "../../../src/hal/profile.js";
 import { SHARE_HEADER, SHARE_VERSION_1 } from "../../../src/transport/dispersal/format.js";
 import { stuff } from "../../../src/transport/link/framing.js";
-import { QUEUE_LIMIT } from "../../../src/transport/link/outbox.js";
+import { QUEUE_LIMIT } from "../../../src/transport/link/queue.js";
 import { parseHex } from "../../input/hex.js";
 import type { Packet } from "../../results/page-messages.js";
 import type { Result } from "../../results/result.js";

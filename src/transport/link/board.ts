@@ -115,7 +115,7 @@ export function runBoardLink<Keys>(options: Omit<BoardLinkOptions, "ccm">, frame
       guarded(() => {
         const wire = sealed || framer.seal_(keys, MESSAGE, (inFlight ||= nextCounter()), bytes);
         // A copy, which has no spare room, and which the stream cannot change.
-        sealed = join(wire, []);
+        sealed = join(wire);
         writeWire(options.stream, stats, wire);
       }),
     () => held,

@@ -1,18 +1,10 @@
 // The host's queue of commands, and when the first of them is sent and sent again.
-import { lengthOf } from "../../base/bytes.js";
-import { fail } from "../../base/fail.js";
 import type { Clock } from "../../hal/interfaces.js";
 import type { LinkStats } from "./channel.js";
-import { HEADER, MAX_MESSAGE, TAG } from "./format.js";
+import { HEADER, TAG } from "./format.js";
 import type { LinkKeys } from "./keys.js";
-import { QUEUE_LIMIT, type Done } from "./outbox.js";
 import { SHORT_FRAME, type Pacer } from "./pacer.js";
-
-const FIRST_WAIT = 500;
-const LONGEST_WAIT = 30_000;
-
-/** In milliseconds: an interpreter's time to check a byte, and to send it back. */
-const WAIT_PER_BYTE = 4;
+import { FIRST_WAIT, LONGEST_WAIT, turnsAway, WAIT_PER_BYTE } from "./queue.js";
 
 /** A board without native code takes about this long to seal and send the longest message. */
 const LONGEST_TURN = 5000;
@@ -22,7 +14,8 @@ const FRAME_BYTES = HEADER + TAG + 4;
 
 export interface Queued {
   bytes: Uint8Array;
-  done?: Done;
+  /** Hears the payload of the frame that showed it to be taken, or nothing if that can no longer be known. */
+  done(answer?: Uint8Array): void;
   /** The keys that it leads to, if it is a rekey. */
   target?: LinkKeys;
   /** Whether it is for the board's loader, and not its app. */
@@ -41,12 +34,14 @@ export interface Sender {
 
 export interface Commands {
   push(command: Queued): boolean;
+  /** The command in hand. There must be one. */
+  first(): Queued;
   /** Sends the sealed frame, now that there is a ticket for it. */
   proceed(boardIsSending: boolean): void;
   /** Hears of each message from the board. One that was not acknowledged will come again. */
   onMessage(acknowledged: boolean): void;
-  /** Ends the first command and goes on to the next. */
-  settle(acknowledged: boolean): void;
+  /** Ends the first command, unacknowledged if there is no answer, and goes on to the next. */
+  settle(answer?: Uint8Array): void;
   /** Ends them all, unacknowledged. */
   clear(): void;
 }
@@ -107,13 +102,9 @@ export function createCommands(clock: Clock, pacer: Pacer, stats: LinkStats, sen
 
   return {
     proceed,
+    first: () => queue[0],
     push({ bytes, ...rest }): boolean {
-      if (lengthOf(bytes) > MAX_MESSAGE)
-        fail("length", `a message is at most ${MAX_MESSAGE} bytes, not ${bytes.length}`);
-      if (queue.length >= QUEUE_LIMIT) {
-        stats.full++;
-        return false;
-      }
+      if (turnsAway(queue, bytes, stats)) return false;
       // A copy, since every retry must seal the same bytes under the same nonce.
       if (queue.push({ ...rest, bytes: new Uint8Array(bytes) }) == 1) attempt();
       return true;
@@ -122,17 +113,17 @@ export function createCommands(clock: Clock, pacer: Pacer, stats: LinkStats, sen
       if (givingWay) attempt();
       else boardIsSending = !acknowledged;
     },
-    settle(acknowledged): void {
+    settle(answer): void {
       if (isLong() && !retries.sealed) pacer.speedUp();
       retries = { hello: 0, sealed: 0 };
       pacer.withdraw();
       const { done } = queue.shift()!;
       attempt();
-      done?.(acknowledged);
+      done(answer);
     },
     clear(): void {
       stop();
-      for (const { done } of queue.splice(0)) done?.(false);
+      for (const { done } of queue.splice(0)) done();
     },
   };
 }

@@ -6,8 +6,8 @@ import { HEADER, MAX_MESSAGE, TAG } from "./format.js";
 
 export const FLAG = 0x7e;
 const ESCAPE = 0x7d;
-const XON = 0x11;
-const XOFF = 0x13;
+export const XON = 0x11;
+export const XOFF = 0x13;
 
 /** Ctrl-C and DLE act on an Espruino console, and XON and XOFF on flow control. */
 const RESERVED = /*#__PURE__*/ new Uint8Array([FLAG, ESCAPE, 0x03, 0x10, XON, XOFF]);

@@ -49,7 +49,7 @@ export interface HostLink extends Link {
 }
 
 /**
- * Where the first queued command stands. `target` is the keys that it leads to, if it is a rekey.
+ * Where the first queued command stands.
  *
  *   idle --queued--> asking --a ticket--> ticketed --sealed--> sent --ACK or EXPIRED--> idle
  *
@@ -58,11 +58,15 @@ export interface HostLink extends Link {
  */
 type Command =
   | { state: "idle" }
-  | { state: "asking"; target?: LinkKeys }
-  | { state: "ticketed" | "sent"; target?: LinkKeys; ticket: number; keys: Keys; repeated?: boolean };
+  | { state: "asking" }
+  | { state: "ticketed" | "sent"; ticket: number; keys: Keys; repeated?: boolean };
 
 function deviceOf(keys: Keys): number {
   return keys.identity_ >>> 8;
+}
+
+function withoutAnswer(done?: Done): Queued["done"] {
+  return (answer) => done?.(answer !== undefined);
 }
 
 /**
@@ -77,21 +81,19 @@ export function createHostLink(options: HostLinkOptions): HostLink {
   /** The identity under which the last message came. */
   let speaker = 0;
   let closed = false;
-  /** What came with the answer that settled the last command. */
-  let answer: Uint8Array | undefined;
 
   function hello(): void {
     challenge ??= new Uint8Array(asBytes(options.random(CHALLENGE)));
     if (!closed) channel.write_(join([VERSION_1 | HELLO], challenge));
   }
 
-  function settle(acknowledged: boolean): void {
+  function settle(answer?: Uint8Array): void {
     command = { state: "idle" };
-    commands.settle(acknowledged);
+    commands.settle(answer);
   }
 
   function transmit({ bytes, target, isUpdate }: Queued): Step {
-    if (command.state == "idle") command = { state: "asking", target };
+    if (command.state == "idle") command = { state: "asking" };
     if (command.state == "asking") {
       hello();
       return "hello";
@@ -102,21 +104,21 @@ export function createHostLink(options: HostLinkOptions): HostLink {
   }
 
   function onSilence(boardIsSending: boolean): Step {
-    if (command.state != "sent" || !command.target) return "sealed";
+    if (command.state != "sent" || !commands.first().target) return "sealed";
     // A hello would start the board's retries again, and leave no gap for the frame.
     command.repeated = boardIsSending && speaker == command.keys.identity_;
     if (command.repeated) return "sealed";
-    command = { state: "asking", target: command.target };
+    command = { state: "asking" };
     return "hello";
   }
 
   function onAnswer(kind: number, counter: number, payload: Uint8Array, keys: Keys): Refusal | void {
     if (command.state != "sent" || command.ticket != counter || deviceOf(command.keys) != deviceOf(keys))
       return "duplicate";
-    answer = payload;
-    if (kind == ACK || !command.repeated) return settle(kind == ACK);
+    if (kind == ACK) return settle(payload);
+    if (!command.repeated) return settle();
     // The board may have restarted since the ticket, and a rekey is safe to try under a new one.
-    command = { state: "asking", target: command.target };
+    command = { state: "asking" };
     pacer.withdraw();
     commands.proceed(false);
   }
@@ -127,13 +129,14 @@ export function createHostLink(options: HostLinkOptions): HostLink {
     challenge = undefined;
     floors.set(deviceOf(keys), wordAt(payload, CHALLENGE));
     if (command.state != "asking") return;
-    const { target } = command;
-    if (target && target.device != deviceOf(keys)) return settle(false);
+    const { target } = commands.first();
+    if (target && target.device != deviceOf(keys)) return settle();
     // The board has this key id already: either it took these keys, or they cannot be told from those that it has.
     if (target?.keyId === (keys.identity_ & 7)) {
-      return settle(toHex(linkKeySlot(options.keysFor(target.device, target.keyId)!)) == toHex(linkKeySlot(target)));
+      const held = options.keysFor(target.device, target.keyId)!;
+      return settle(toHex(linkKeySlot(held)) == toHex(linkKeySlot(target)) ? payload : undefined);
     }
-    command = { state: "ticketed", target, ticket, keys };
+    command = { state: "ticketed", ticket, keys };
     commands.proceed(wordAt(payload, CHALLENGE) != ticket);
   }
 
@@ -178,13 +181,11 @@ export function createHostLink(options: HostLinkOptions): HostLink {
 
   return {
     stats: channel.stats_,
-    send: (bytes, done) => !closed && commands.push({ bytes, done }),
-    update_: (bytes, done) =>
-      !closed &&
-      commands.push({ bytes, isUpdate: true, done: (acknowledged) => done(acknowledged ? answer : undefined) }),
+    send: (bytes, done) => !closed && commands.push({ bytes, done: withoutAnswer(done) }),
+    update_: (bytes, done) => !closed && commands.push({ bytes, done, isUpdate: true }),
     rekey(target, done): boolean {
       const bytes = linkKeySlot(target);
-      return !closed && commands.push({ bytes, done, target });
+      return !closed && commands.push({ bytes, done: withoutAnswer(done), target });
     },
     hello(): void {
       pacer.resume();

@@ -1,17 +1,8 @@
 // The board's send queue. One message is in flight at a time, which keeps order with no reassembly buffer.
-import { lengthOf } from "../../base/bytes.js";
-import { fail } from "../../base/fail.js";
 import type { Clock } from "../../hal/interfaces.js";
 import { join } from "../words.js";
 import type { LinkStats } from "./channel.js";
-import { MAX_MESSAGE } from "./format.js";
-
-export const QUEUE_LIMIT = 8;
-const FIRST_WAIT = 500;
-const LONGEST_WAIT = 30000;
-
-/** In milliseconds: a byte's time at 9600 baud, and an interpreter's time to unstuff and check it. */
-const WAIT_PER_BYTE = 4;
+import { FIRST_WAIT, LONGEST_WAIT, turnsAway, WAIT_PER_BYTE } from "./queue.js";
 
 /** Hears true when the other end has acknowledged, and false when that can no longer be known. */
 export type Done = (acknowledged: boolean) => void;
@@ -60,14 +51,9 @@ export function createOutbox(
   return {
     restart_: attempt,
     push_(bytes, done): boolean {
-      if (lengthOf(bytes) > MAX_MESSAGE)
-        fail("length", `a message is at most ${MAX_MESSAGE} bytes, not ${bytes.length}`);
-      if (queue.length >= QUEUE_LIMIT) {
-        stats.full++;
-        return false;
-      }
+      if (turnsAway(queue, bytes, stats)) return false;
       // A copy, since a nonce must only ever seal the same bytes. Espruino joins much faster than it constructs.
-      if (queue.push([join(bytes, []), done]) == 1) attempt();
+      if (queue.push([join(bytes), done]) == 1) attempt();
       return true;
     },
     settle_(): void {

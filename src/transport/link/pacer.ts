@@ -3,9 +3,7 @@
 import type { ByteStream, Clock } from "../../hal/interfaces.js";
 import { BLE_PAYLOAD } from "../nordic-uart.js";
 import { MOST_UNSENT } from "../pacing.js";
-
-const XON = 0x11;
-const XOFF = 0x13;
+import { XOFF, XON } from "./framing.js";
 
 /** A frame of up to this many bytes on the wire fits any board's queue, so it goes whole and at once. */
 export const SHORT_FRAME = 32;
