@@ -14,9 +14,10 @@ import { BARE_APP, puckCosts } from "./rigs/link-puck.js";
 const PIECE = 20;
 const TARGET = 4000;
 
+/** The short timers between the pieces of a write run at once, so that they are counted. */
 const STAND_INS = `var feed,due,NRF={setAdvertising:function(){}},setWatch=function(){},
 Bluetooth={write:function(){},on:function(_,listener){feed=listener}};
-var setTimeout=function(task){due=task},clearTimeout=function(){};`;
+var setTimeout=function(task,wait){wait<100?task():due=task},clearTimeout=function(){};`;
 
 /**
  * This build's flash is a slow file. Most boards map theirs, so the code is read in place from a copy in RAM. Here
@@ -93,10 +94,11 @@ async function inPuckImage(name: string): Promise<void> {
     ["", "take, open, acknowledge", "send, take the ack"],
     [
       ["all that the board runs", whole.taken, whole.sent],
-      ["Espruino alone, moving as many bytes", bare.taken, bare.sent],
-      ["the link's share", whole.taken - bare.taken, whole.sent - bare.sent],
+      ["an empty listener, and one plain write", bare.taken, bare.sent],
     ],
   );
+  verdict("A byte taken", whole.taken, TARGET);
+  verdict("A byte sent", whole.sent, TARGET);
 }
 
 export async function benchLink(): Promise<void> {

@@ -10,7 +10,7 @@ const ROUNDS = 3;
 /** Milliseconds between connection events, and for each step of a round: less than the wait before a retry. */
 const [INTERVAL, STEP] = [7.5, 500];
 
-/** What no program can do without: a listener, and a write, which spins while the radio's queue is full. */
+/** The plainest program that moves as many bytes: a listener, and one write, which spins while the radio's queue is full. */
 export const BARE_APP = `E.setConsole(null,{force:true});Bluetooth.on("data",function(data){});
 var wire=new Uint8Array(${fromHost(MESSAGE, FIRST_COUNTER, LENGTH).length});
 setWatch(function(){Bluetooth.write(wire)},D${SEND_PIN},{repeat:true,edge:"rising"});`;

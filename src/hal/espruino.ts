@@ -1,5 +1,6 @@
 import type { Tables } from "../aes/tables.js";
 import type { ByteStream, Store } from "./interfaces.js";
+import { later } from "./timers.js";
 
 /** One of Espruino's Serial objects, such as `Serial1`. */
 export interface EspruinoSerial {
@@ -143,9 +144,9 @@ export function forceConsole(device: string | null): void {
   E.setConsole(device, { force: true });
 }
 
-function streamOf(port: EspruinoSerial): ByteStream {
+function streamOf(port: EspruinoSerial, write: ByteStream["write"]): ByteStream {
   return {
-    write: (bytes) => port.write(bytes),
+    write,
     // A listener that takes strings as they come is spared a call and a copy for each.
     onData: (listener: ((bytes: Uint8Array) => void) & { takesText_?: boolean }) =>
       port.on("data", listener.takesText_ ? (listener as () => void) : (data): void => listener(E.toUint8Array(data))),
@@ -159,7 +160,7 @@ function streamOf(port: EspruinoSerial): ByteStream {
  */
 export function espruinoSerial(port: EspruinoSerial, baud?: number, options?: object): ByteStream {
   port.setup(baud || 9600, options);
-  return streamOf(port);
+  return streamOf(port, (bytes) => port.write(bytes));
 }
 
 export function firstSerial(pins?: object): ByteStream {
@@ -171,14 +172,37 @@ export function secondSerial(): ByteStream {
   return espruinoSerial(Serial2);
 }
 
+/** An nRF52832's transmit queue holds 127 bytes, and at the shortest connection interval passes on 20 every 7.5 ms. */
+const RADIO_PIECE = 120;
+const RADIO_PIECE_TIME = 50;
+
+let unsent: Uint8Array | undefined;
+
 /**
- * The Nordic UART service. Espruino cuts writes to the MTU, waits for a full queue, and drops them when unconnected.
+ * Espruino spins while its queue is full, at ten times the cost of sleeping between pieces. A write that finds another
+ * unfinished takes that wait for both, so that they keep their order and nothing piles up behind a slow connection.
+ * The timer gives no bytes, and so goes on with the rest: a function of its own would cost variables.
+ */
+function writeToRadio(bytes?: Uint8Array): void {
+  const rest = unsent;
+  unsent = undefined;
+  if (bytes && rest) Bluetooth.write(rest);
+  else if ((bytes ||= rest) && bytes.length > RADIO_PIECE) {
+    unsent = bytes.subarray(RADIO_PIECE);
+    bytes = bytes.subarray(0, RADIO_PIECE);
+    later(writeToRadio, RADIO_PIECE_TIME);
+  }
+  if (bytes) Bluetooth.write(bytes);
+}
+
+/**
+ * The Nordic UART service. Espruino cuts writes to the MTU, and drops them when unconnected.
  * @byName
  */
 export function bleUart(): ByteStream {
   // These flags outlast load(), so a board that was a beacon needs them set back.
   NRF.setAdvertising({}, { interval: 375, connectable: true, scannable: true });
-  return streamOf(Bluetooth);
+  return streamOf(Bluetooth, writeToRadio);
 }
 
 export function chipTemperature(): number {

@@ -46,10 +46,50 @@ describeWith(puckImage(PUCK_RELEASE))("in the released Puck.js image", () => {
     return { puck, list, give };
   }
 
-  test("the link's own work is at most 4,000 instructions a byte, each way", async () => {
+  test("a byte sent costs at most 4,000 instructions, and a byte taken at most that over an empty listener", async () => {
     const [whole, bare] = [(await buildLinkApp("thumb")).code, BARE_APP].map((code) => puckCosts(elf, code));
     expect(whole.taken - bare.taken).toBeLessThanOrEqual(4000);
-    expect(whole.sent - bare.sent).toBeLessThanOrEqual(4000);
+    expect(whole.sent).toBeLessThanOrEqual(4000);
+  });
+
+  /** Has the board send a 1,024-byte message. `heard` names each frame and each stretch of noise that then comes. */
+  async function sendingOverRadio(interval) {
+    const firmware = await buildApp(
+      `import { startLink } from "sensorseal/firmware";
+      const link = startLink({});
+      setWatch(() => link.send(new Uint8Array(1024)), D1, { edge: "rising" });`,
+      { transport: "ble-uart" },
+    );
+    const puck = realPuck({ image: PUCK_RELEASE, files: { ".bootcde": firmware.code, ...provision(firmware, KEYS) } });
+    puck.setPin(1, false);
+    puck.advance(3000);
+    const [connection, heard] = [puck.connect({ interval }), []];
+    connection.onData(
+      deframer(
+        (frame) => heard.push(named(frame)),
+        (why) => heard.push(why),
+      ),
+    );
+    puck.advance(1000);
+    puck.setPin(1, true);
+    return { puck, connection, heard };
+  }
+
+  test("an answer that falls due between the pieces of a message follows the whole of it", async () => {
+    const { puck, connection, heard } = await sendingOverRadio(7.5);
+    puck.advance(150);
+    expect(heard).toEqual([]);
+    connection.write(down("message", 200, "01"));
+    puck.advance(1000);
+    expect(heard).toEqual(["message 101", "ack 200"]);
+  });
+
+  test("a connection that is slower than the first retry carries a message no more than twice", async () => {
+    const { puck, connection, heard } = await sendingOverRadio(200);
+    puck.until(() => heard.length > 0);
+    connection.write(down("ack", 101));
+    puck.advance(30_000);
+    expect(heard).toEqual(["message 101", "message 101"]);
   });
 
   test("a frame outlasts a defragmentation that leaves the code where it cannot run", async () => {
