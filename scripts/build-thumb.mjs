@@ -17,6 +17,10 @@ const ENTRIES = readdirSync(join(NATIVE, "espruino"))
   .filter((file) => file.endsWith(".c"))
   .map((file) => file.slice(0, -2));
 
+/** These are loaded for each call, beside a running app, and so in pieces of this many bytes. */
+const STEPPED = ["curve25519", "ed25519", "x25519"];
+const PIECE = 324;
+
 function tool(name, ...values) {
   return execFileSync(`arm-none-eabi-${name}`, values, { cwd: NATIVE, encoding: "utf8", stdio: "pipe" });
 }
@@ -44,17 +48,38 @@ function compile({ inputs }, flags) {
   }
 }
 
-function blobModule(name, blob, compiler) {
-  const lines = blob.toString("base64").match(/.{1,108}/g);
-  return `// Generated from espruino/${name}.c by scripts/build-thumb.mjs with arm-none-eabi-gcc ${compiler}. Do not edit.
+function literal(bytes) {
+  const lines = bytes.toString("base64").match(/.{1,108}/g);
+  return lines.map((line) => `    "${line}"`).join(" +\n");
+}
 
-/** ${blob.length} bytes of ARMv6-M code in Base64. It is in a function because Espruino leaves those in flash. */
+function wholeCode(blob) {
+  return `/** ${blob.length} bytes of ARMv6-M code in Base64. It is in a function because Espruino leaves those in flash. */
 export function thumbCode(): string {
   return (
-${lines.map((line) => `    "${line}"`).join(" +\n")}
+${literal(blob)}
   );
 }
 `;
+}
+
+function codeInPieces(blob) {
+  const offsets = Array.from({ length: Math.ceil(blob.length / PIECE) }, (_, index) => index * PIECE);
+  return `import type { CodeInPieces } from "../../../src/hal/espruino-stepper.js";
+
+/** ${blob.length} bytes of ARMv6-M code in Base64. */
+// prettier-ignore
+export const thumbCode: CodeInPieces = (roomFor) => {
+  const put = roomFor(${blob.length});
+${offsets.map((at) => `  put(${at},\n${literal(blob.subarray(at, at + PIECE))});`).join("\n")}
+};
+`;
+}
+
+function blobModule(name, blob, compiler) {
+  return `// Generated from espruino/${name}.c by scripts/build-thumb.mjs with arm-none-eabi-gcc ${compiler}. Do not edit.
+
+${STEPPED.includes(name) ? codeInPieces(blob) : wholeCode(blob)}`;
 }
 
 /** The path and text of each file that is made from an entry. */

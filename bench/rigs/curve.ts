@@ -1,6 +1,7 @@
 // Runs the Curve25519 code that Espruino boards get, on an emulated Cortex-M0+.
 import { thumbCode } from "../../firmware/backends/code/curve25519.js";
 import { callThumb } from "../../sim/native/cortex-m0.js";
+import type { CodeInPieces } from "../../src/hal/espruino-stepper.js";
 
 const [CODE, JOB, JOB_BYTES, PIECE] = [0x20000000, 0x20010004, 768, 120];
 
@@ -13,7 +14,14 @@ export interface CurveRun {
   stackBytes: number;
 }
 
-export const curveCode = (): Buffer => Buffer.from(thumbCode(), "base64");
+export function curveCode(putCode: CodeInPieces = thumbCode): Buffer {
+  let code = Buffer.alloc(0);
+  putCode((size) => {
+    code = Buffer.alloc(size);
+    return (offset, base64) => code.write(base64, offset, "base64");
+  });
+  return code;
+}
 
 function run(first: Uint8Array, second: Uint8Array, start: number, message: Uint8Array): CurveRun {
   const result: CurveRun = { done: false, job: new Uint8Array(JOB_BYTES), cycles: [], stackBytes: 0 };

@@ -1,9 +1,9 @@
 // The slots in Espruino's Storage. Nothing here makes, erases or moves a file: a power cut in those can cost all files.
-import { view } from "../../src/base/bytes.js";
-import { crc32, erasePage, flashAddress, mappedFile, withJobInFlash } from "../../src/hal/espruino-update.js";
+import { stepperInFlash } from "../../src/hal/espruino-stepper.js";
+import { crc32, erasePage, flashAddress, mappedFile } from "../../src/hal/espruino-update.js";
 import type { Store } from "../../src/hal/interfaces.js";
 import { PAGE, SLOTS_FILE, VERIFIER_AT } from "../../src/transport/update/format.js";
-import { DONE, JOB_BYTES, PIECE, START_VERIFIER, STEP_VERIFIER } from "../backends/curve25519.js";
+import { JOB_BYTES, verifiesOn } from "../backends/curve25519.js";
 import type { SlotsFile } from "./slots.js";
 
 function read(): Uint8Array {
@@ -12,18 +12,7 @@ function read(): Uint8Array {
 
 /** The verifier runs where it lies, since an app may have left no stretch of RAM to copy it to. */
 function verify(key: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
-  return withJobInFlash(flashAddress(read()) + VERIFIER_AT, JOB_BYTES, (job, step) => {
-    let count;
-    job.set(key);
-    job.set(signature, 32);
-    step(START_VERIFIER);
-    for (let at = 0; (count = Math.min(message.length - at, PIECE)); at += count) {
-      job.set(view(message, at, count));
-      step(count);
-    }
-    while (!(count = step(STEP_VERIFIER)));
-    return count == DONE;
-  });
+  return verifiesOn(stepperInFlash(flashAddress(read()) + VERIFIER_AT, JOB_BYTES), key, message, signature);
 }
 
 export function slotsFile(store: Store): SlotsFile {

@@ -13,11 +13,8 @@ declare const E: {
   enableWatchdog(seconds: number, automatic: boolean): void;
   getAddressOf(value: unknown, ofData: 1): number;
   kickWatchdog(): void;
-  nativeCall(address: number, signature: string): (job: number, request: number) => number;
   on(event: "init", listener: () => void): void;
   reboot(): void;
-  toArrayBuffer(text: unknown): ArrayBuffer;
-  toFlatString(zeros: { data: 0; count: number }): unknown;
 };
 declare const NRF: {
   setAdvertising: Advertiser;
@@ -59,21 +56,6 @@ export function erasePage(address: number): void {
 
 export function crc32(bytes: Uint8Array): number {
   return E.CRC32(bytes);
-}
-
-/** Runs Thumb code where it lies in flash, on a job of this size. Each step feeds the watchdog. */
-export function withJobInFlash<T>(
-  address: number,
-  size: number,
-  work: (job: Uint8Array, step: (request: number) => number) => T,
-): T {
-  const job = E.toFlatString({ data: 0, count: size });
-  const run = E.nativeCall(address + 1, "int(int,int)");
-  if (!job) throw Error("memory");
-  return work(new Uint8Array(E.toArrayBuffer(job)), (request) => {
-    E.kickWatchdog();
-    return run(E.getAddressOf(job, 1), request);
-  });
 }
 
 /** On an nRF52 nothing stops it but its own reset or a loss of power. */

@@ -135,8 +135,8 @@ describeWith(real("espruino-arm", "native"))("curve25519-thumb.js in real ARM Es
     E.toFlatString = function (part) {
       for (var held = [], made; ; held.push(made)) {
         var at = E.getAddressOf((made = flat(part)), 1);
-        if (!part.count) codeAt = at;
-        if (!part.count || at >> 12 > (codeAt + 3000) >> 12 || (at + part.count) >> 12 < codeAt >> 12) return made;
+        if (part.count != 768) codeAt = at;
+        if (part.count != 768 || at >> 12 > (codeAt + 3000) >> 12 || (at + part.count) >> 12 < codeAt >> 12) return made;
       }
     };`;
 

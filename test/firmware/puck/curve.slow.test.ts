@@ -41,9 +41,15 @@ describeWith(puckImage(PUCK_RELEASE))("Curve25519 on a Puck.js", () => {
     const before = usage();
     ask("exchange()");
     expect(usage()).toBe(before);
-    // The code as text, the code itself and the job are all in RAM at once.
+    // The code and the job are in RAM, and none of the code's text.
     const taken = ask("peak") - before;
-    expect(taken).toBeGreaterThan(950);
-    expect(taken).toBeLessThan(1050);
+    expect(taken).toBeGreaterThan(400);
+    expect(taken).toBeLessThan(475);
+  });
+
+  test("works with 600 variables free", async () => {
+    const { ask } = await booted();
+    ask("(function(){for(ballast=[];process.memory().free>600;)ballast.push(new Uint8Array(100))})()||0");
+    expect([ask("exchange()"), ask("verify()")]).toEqual([[...bytes(result)], true]);
   });
 });

@@ -1,10 +1,11 @@
 // Two X25519s on the simulator's emulated Cortex-M0 take seconds, and most tests of flashing are about something else.
 // There node:crypto does that one native call. delivery.test.ts and the tests on real images run the blob itself.
+import { curveCode } from "../../../../bench/rigs/curve.js";
 import { thumbCode } from "../../../../firmware/backends/code/x25519.js";
 import { nodeX25519 } from "../../../support/delivery.js";
 
 const AGREE = ".agree(";
-const BLOB = atob(thumbCode());
+const BLOB = curveCode(thumbCode).toString("latin1");
 const [JOB_BYTES, START, DONE] = [768, -1, 1];
 
 /** Lasts until the board is next reset. */
