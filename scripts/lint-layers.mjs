@@ -4,6 +4,8 @@ import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
+const CIPHERS = ["src/aes", "src/blake2s", "src/blake2b", "src/legacy"];
+
 /** Top to bottom. A folder imports only from rows below its own. */
 const ROWS = [
   ["web", "host/cli"],
@@ -17,7 +19,8 @@ const ROWS = [
   ["firmware"],
   ["src/transport"],
   ["src/hal"],
-  ["src/aes", "src/blake2s"],
+  CIPHERS,
+  ["src/blake2"],
   ["src/base"],
 ];
 const FOLDERS = ROWS.flat();
@@ -27,7 +30,7 @@ const HOST = FOLDERS.filter((folder) => folder.startsWith("host/"));
 function limitsOf(folder) {
   const shared = ["host/input", "host/results"];
   if (folder === "web") return { not: [...HOST.filter((other) => !shared.includes(other)), "sim", "firmware"] };
-  if (folder === "sim") return { not: ["firmware", "src/transport", "src/aes", "src/blake2s"], types: ["src/hal"] };
+  if (folder === "sim") return { not: ["firmware", "src/transport", ...CIPHERS, "src/blake2"], types: ["src/hal"] };
   if (folder === "src/transport") return { types: ["src/hal"] };
   if (folder === "src/hal") return { types: ["src/aes"] };
   if (!HOST.includes(folder)) return {};

@@ -1,8 +1,10 @@
+import { eachBlake2bVector } from "./blake2b-vectors.js";
 import { eachBlake2sVector } from "./blake2s-vectors.js";
 import { eachCmacVector } from "./cmac-vectors.js";
 import { eachDispersalVector } from "./dispersal-vectors.js";
 import { eachFeedbackVector } from "./feedback-vectors.js";
 import { eachGcmVector } from "./gcm-vectors.js";
+import { eachLegacyVector } from "./legacy-vectors.js";
 import { runConformance, type Functions, type Results } from "./runner.js";
 import { eachStealingVector } from "./stealing-vectors.js";
 import { eachVector } from "./vectors.js";
@@ -17,5 +19,7 @@ export function conformance(functions: object): Results {
     eachGcmVector(visit);
     eachCmacVector(visit);
     eachBlake2sVector(visit);
+    eachBlake2bVector(visit);
+    eachLegacyVector(visit);
   });
 }

@@ -1,9 +1,5 @@
 // The compression function F, RFC 7693 section 3.2. Every sum ends in `| 0`, since it may have grown into a double.
-
-/** The message schedule SIGMA (section 2.7): ten rounds of sixteen word numbers, a hex digit each. */
-const SIGMA =
-  "0123456789abcdefea489fd61c02b753b8c052fdae3671947931dcbe265a40f8905724afe1bc683d" +
-  "2c6a0b834d75fe19c51fed4a0763928bdb7ec13950f4862a6fe9b308c2d714a5a2847615fb9e3cd0";
+import { SIGMA } from "../blake2/sigma.js";
 
 /** IV, section 2.6. */
 export function initialWords(): Int32Array {

@@ -1,8 +1,21 @@
-// BLAKE2s, RFC 7693 section 3.3.
-import { lengthOf, view, zero } from "../base/bytes.js";
-import { fail } from "../base/fail.js";
-import { compress } from "./compress.js";
-import { initialState, parameterBlock, type Blake2sOptions } from "./parameters.js";
+// BLAKE2s, RFC 7693.
+import { startHash } from "../blake2/stream.js";
+import { compress, initialWords } from "./compress.js";
+
+/**
+ * Each of these changes the whole digest.
+ * @example const options: Blake2sOptions = { key, length: 16 };
+ */
+export interface Blake2sOptions {
+  /** Up to 32 bytes. With a key, the digest is a message authentication code. */
+  key?: Uint8Array;
+  /** The digest's length: 1 to 32 bytes, and by default 32. */
+  length?: number;
+  /** Up to 8 bytes, filled up with zeros. */
+  salt?: Uint8Array;
+  /** Up to 8 bytes that name a purpose, filled up with zeros. */
+  personalisation?: Uint8Array;
+}
 
 /**
  * BLAKE2s over a message that comes in pieces.
@@ -20,49 +33,7 @@ export interface Blake2s {
  * @example const digest = createBlake2s({ key, salt }).update(first).update(second).digest();
  */
 export function createBlake2s(options?: Blake2sOptions): Blake2s {
-  const parameters = parameterBlock(options === undefined ? {} : options);
-  const state = initialState(parameters);
-  const words = new Int32Array(16);
-  const block = new Uint8Array(words.buffer);
-  // A key makes up the whole first block.
-  let filled = parameters[1] && 64;
-  let count = 0;
-  if (filled) block.set(options!.key!);
-
-  function checkOpen(): void {
-    if (count < 0) fail("finished", "this hash has given its digest; start another");
-  }
-
-  function flush(last: boolean): void {
-    count += filled;
-    compress(state, words, count, last);
-    zero(words);
-    filled = 0;
-  }
-
-  const hash: Blake2s = {
-    update(data): Blake2s {
-      checkOpen();
-      for (let at = 0, length = lengthOf(data); at < length;) {
-        // A full block waits for more input, since the last one is compressed differently.
-        if (filled > 63) flush(false);
-        const size = Math.min(64 - filled, length - at);
-        block.set(view(data, at, size), filled);
-        filled += size;
-        at += size;
-      }
-      return hash;
-    },
-    digest(): Uint8Array {
-      checkOpen();
-      flush(true);
-      count = -1;
-      const digest = new Uint8Array(new Uint8Array(state.buffer, 0, parameters[0]));
-      zero(state);
-      return digest;
-    },
-  };
-  return hash;
+  return startHash(32, initialWords(), compress, options);
 }
 
 /**

@@ -1,2 +1,2 @@
-export { blake2s, createBlake2s, type Blake2s } from "./hash.js";
-export type { Blake2sOptions } from "./parameters.js";
+export { sameTag } from "../base/same-tag.js";
+export { blake2s, createBlake2s, type Blake2s, type Blake2sOptions } from "./hash.js";

@@ -17,6 +17,9 @@ export const MODULE_BUDGETS: Record<string, number> = {
   "aes-cmac": 1350,
   "curve25519-thumb": 7800,
   blake2s: 2100,
+  blake2b: 2800,
+  marc4: 600,
+  ttmac: 1600,
   dispersal: 1300,
 };
 

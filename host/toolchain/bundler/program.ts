@@ -54,12 +54,12 @@ function storedCopies(app: string, names: string[]): Firmware["stored_"] {
   return new Map(copies.map(([name, file]) => [name, file && readSource(file)]));
 }
 
-const CIPHER_FOLDERS = ["src/aes", "src/blake2s", "firmware/backends"];
+const CIPHER_FOLDERS = ["src/aes", "src/blake2s", "src/blake2b", "src/legacy", "firmware/backends"];
 
 /** An app that makes a link with keys of its own is more than that. */
 function usesCiphersAlone({ keeps }: Graph, { bindKey, linkKeys }: Firmware["needs"], stored: string[] = []): boolean {
   if (bindKey || linkKeys || keeps("src/transport/link")) return false;
-  return CIPHER_FOLDERS.some(keeps) || stored.some((name) => /^(aes-|blake2s|curve25519)/.test(name));
+  return CIPHER_FOLDERS.some(keeps) || stored.some((name) => /^(aes-|blake2[sb]|marc4|ttmac|curve25519)/.test(name));
 }
 
 function importing(...files: string[]): string {

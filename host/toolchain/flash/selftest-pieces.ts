@@ -28,7 +28,13 @@ const MOST_VECTOR_BYTES = 2500;
 const BACKEND_FUNCTIONS = ["ccmSeal", "ccmOpen"];
 
 /** Where every other function of the suite is found. */
-const LIBRARIES = ["src/aes/index", "src/blake2s/index", "src/transport/dispersal/split"];
+const LIBRARIES = [
+  "src/aes/index",
+  "src/blake2s/index",
+  "src/blake2b/index",
+  "src/legacy/index",
+  "src/transport/dispersal/split",
+];
 
 /** The suite is device code, so it is built like any other, with a runner that only collects. */
 async function allVectors(): Promise<Vector[]> {

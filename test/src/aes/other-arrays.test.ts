@@ -2,7 +2,9 @@
 import { createHash } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import * as lib from "../../../src/aes/index.js";
+import { blake2b } from "../../../src/blake2b/index.js";
 import { blake2s, createBlake2s } from "../../../src/blake2s/index.js";
+import { marc4, sameTag, ttmac } from "../../../src/legacy/index.js";
 import { createReceiver, deriveKeys, provision } from "../../../host/index.js";
 import { createShare, decodeReadings, joinShares } from "../../../src/transport/index.js";
 import { withModule } from "../../support/modules.js";
@@ -63,6 +65,11 @@ describe.for(NARROW)("%o", (Kind) => {
     expect(hex(blake2s(given(data)))).toBe(digest);
     const keyed = (wrap) => blake2s(data, { key: wrap(key), salt: wrap(aad), personalisation: wrap(aad) });
     expect(keyed(given)).toEqual(keyed((plain) => plain));
+    const others = (wrap) => [
+      blake2b(wrap(data), { key: wrap(key), salt: wrap(iv) }),
+      ...[marc4, ttmac].map((call) => call(wrap(counting(20)), wrap(data))),
+    ];
+    expect(others(given)).toEqual(others((plain) => plain));
     const shares = [200, 7].map((index) => given(createShare(given(data), 2, index)));
     expect(hex(joinShares(shares, [200, 7]))).toBe(hex(data));
   });
@@ -94,7 +101,8 @@ test.for(WIDE)("%o is refused in every place", (Wide) => {
       [lib[seal], cipher, nonce, data, 16, aad],
       [lib[open], cipher, nonce, bytes(sealed), 16, aad],
     ]),
-    ...[lib.aes, lib.fastAes, lib.pad, lib.unpad, blake2s, decodeReadings].map((call) => [call, data]),
+    ...[lib.aes, lib.fastAes, lib.pad, lib.unpad, blake2s, blake2b, decodeReadings].map((call) => [call, data]),
+    ...[marc4, ttmac, sameTag].map((call) => [call, counting(20), data]),
     ...[lib.ecbEncrypt, lib.ecbDecrypt].map((call) => [call, cipher, data, data.slice()]),
     ...[lib.createCtr, lib.createCbcEncrypt, lib.createCbcDecrypt].map((create) => [
       (start, piece) => create(cipher, start).update(piece),
@@ -158,6 +166,11 @@ for (const engine of ENGINES) {
     test("blake2s and unpad take them", async () => {
       expect(await run("blake2s", "hex(m.blake2s(given(32)))")).toEqual(kinds.map(() => digest));
       expect(await run("aes-cbc", "hex(m.unpad(given(m.pad(given(5)))))")).toEqual(kinds.map(() => hex(aad)));
+    });
+
+    test.for(Object.entries({ marc4, ttmac }))("%s takes them", async ([name, call]) => {
+      const expected = hex(call(counting(20), data));
+      expect(await run(name, `hex(m.${name}(given(20), given(32)))`)).toEqual(kinds.map(() => expected));
     });
   });
 }

@@ -16,6 +16,8 @@ export interface App {
 export const DEVICE_ENTRIES = new Map([
   ["sensorseal/aes", "src/aes/index"],
   ["sensorseal/blake2s", "src/blake2s/index"],
+  ["sensorseal/blake2b", "src/blake2b/index"],
+  ["sensorseal/legacy", "src/legacy/index"],
   ["sensorseal/hal", "src/hal/index"],
   ["sensorseal/transport", "src/transport/index"],
   ["sensorseal/firmware", "firmware/index"],

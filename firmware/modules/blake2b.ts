@@ -1,0 +1,1 @@
+export { blake2b, createBlake2b, sameTag } from "../../src/blake2b/index.js";

@@ -1,0 +1,1 @@
+export { marc4 } from "../../src/legacy/index.js";

@@ -1,0 +1,1 @@
+export { sameTag, ttmac } from "../../src/legacy/index.js";
