@@ -10,6 +10,7 @@ import { benchListen } from "./listen.js";
 import { benchRelay } from "./relay.js";
 import { benchModes } from "./modes.js";
 import { benchNative } from "./native.js";
+import { benchPrimitives } from "./primitives.js";
 import { benchTables } from "./tables.js";
 
 const { values, positionals } = parseArgs({
@@ -21,6 +22,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   interpreters: benchInterpreters,
   tables: benchTables,
   modes: benchModes,
+  primitives: benchPrimitives,
   native: () => benchNative({ tinyAes: values["tiny-aes"], aesLib: values.aeslib }),
   advert: benchAdvert,
   battery: benchBattery,

@@ -6,7 +6,7 @@ import { buildModule } from "../host/toolchain/bundler/modules.js";
 import { engineCommand } from "../sim/engines.js";
 import { report, verdict } from "./report.js";
 import { libraryFor } from "./rigs/library.js";
-import { armCosts, cbcCalls, LONG, puckCosts, SHORT, TARGETS, type Choice } from "./rigs/mode-costs.js";
+import { armCosts, cbcCalls, LONG, puckCosts, SHORT, TARGETS, withTime, type Choice } from "./rigs/mode-costs.js";
 
 type Measure = (choice: Choice, calls: ReturnType<typeof cbcCalls>, times: number) => number[] | Promise<number[]>;
 
@@ -23,11 +23,6 @@ const OTHER_CALLS = [
   "m.cfbEncrypt(c,v,d)",
   "m.gcmSeal(c,n,d,16)",
 ];
-
-/** Instructions, and their time at 64 MHz and 1.5 cycles each. */
-function withTime(count: number): string {
-  return `${count.toLocaleString("en")} (${+((count * 1.5) / 64_000).toPrecision(2)} ms)`;
-}
 
 async function benchCbc(title: string, measure: Measure, choices: Record<string, Choice>): Promise<void> {
   const rows: [string, number[]][] = [];

@@ -4,10 +4,10 @@ import { instructions } from "../native-espruino.js";
 import { startPuck } from "./puck/index.js";
 import { mark } from "./puck/reports.js";
 
-/** A way to get AES: a module, or none for Espruino's own. `expand` is the export that makes its cipher. */
+/** A way to get AES: a module, or none for Espruino's own. `expand` is the export that makes its cipher, if any. */
 export interface Choice {
   code?: string;
-  expand?: string;
+  expand?: string | false;
 }
 
 export interface Call {
@@ -22,6 +22,11 @@ export const SHORT = 64;
 export const LONG = 1024;
 /** The most that native CBC may cost at each length, as a multiple of the built-in. */
 export const TARGETS = [6, 6, 3.5, 3.5];
+
+/** Instructions, and their time at 64 MHz and 1.5 cycles each. */
+export function withTime(count: number): string {
+  return `${count.toLocaleString("en")} (${+((count * 1.5) / 64_000).toPrecision(2)} ms)`;
+}
 
 function cbcSum(bytes: number): number {
   const cipher = createCipheriv("aes-256-cbc", Buffer.alloc(32), Buffer.alloc(16));
@@ -38,7 +43,8 @@ export function cbcCalls({ code }: Choice, lengths = [SHORT, LONG]): Call[] {
 
 function setupOf({ code, expand = "aes" }: Choice): string {
   const inputs = "var r,d,k=new Uint8Array(32),v=new Uint8Array(16),n=new Uint8Array(12);";
-  return code ? `${inputs}var m=require("m"),c=m.${expand}(k);` : inputs;
+  const cipher = expand ? `,c=m.${expand}(k)` : "";
+  return code ? `${inputs}var m=require("m")${cipher};` : inputs;
 }
 
 function checkOf({ call, sum }: Call): string {
