@@ -9,16 +9,22 @@ export interface Options {
   personalisation?: Uint8Array;
 }
 
-function lengthUpTo(most: number, code: string, bytes?: Uint8Array): number {
-  const length = bytes === undefined ? 0 : lengthOf(bytes);
-  if (length > most) fail(code, `this hash's ${code} is at most ${most} bytes, not ${length}`);
-  return length;
+function hashName(size: number): string {
+  return size > 32 ? "BLAKE2b" : "BLAKE2s";
 }
 
 /** The parameter block (RFC 7693 section 2.5, and the BLAKE2 paper for its second half), after checking the options. */
 export function parameterBlock(size: number, options: Options): Uint8Array {
+  function lengthUpTo(most: number, code: string, bytes?: Uint8Array): number {
+    const length = bytes === undefined ? 0 : lengthOf(bytes);
+    if (length > most) fail(code, `a ${hashName(size)} ${code} is at most ${most} bytes, not ${length}`);
+    return length;
+  }
+
   // A key in place of the options, or a misspelt name, would otherwise give an unkeyed digest in silence.
-  if (!options || typeof options != "object") fail("option", "the options are an object, such as { key, length }");
+  if (!options || typeof options != "object" || (options as ArrayBuffer).byteLength) {
+    fail("option", "the options are an object, such as { key, length }");
+  }
   for (const name in options) {
     if (["key", "length", "salt", "personalisation"].indexOf(name) < 0) {
       fail("option", "the options are key, length, salt and personalisation, and there is another");
@@ -26,7 +32,7 @@ export function parameterBlock(size: number, options: Options): Uint8Array {
   }
   const length = options.length === undefined ? size : options.length;
   if (length !== (length | 0) || length < 1 || length > size) {
-    fail("length", `this hash's digest is 1 to ${size} bytes, not ${Number(length)}`);
+    fail("length", `a ${hashName(size)} digest is 1 to ${size} bytes, not ${Number(length)}`);
   }
   const block = new Uint8Array(size);
   block.set([length, lengthUpTo(size, "key", options.key), 1, 1]);

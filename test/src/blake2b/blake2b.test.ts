@@ -62,12 +62,15 @@ test("it changes none of the caller's arrays, holds none, and refuses work once 
 });
 
 test.for([
-  ...[0, 65, 128, -1, 1.5, "16", NaN, null, 2 ** 32 + 1].map((length) => [{ length }, /^length: .* 1 to 64 bytes/]),
+  ...[0, 65, 128, -1, 1.5, "16", NaN, null, 2 ** 32 + 1].map((length) => [
+    { length },
+    /^length: a BLAKE2b .* 1 to 64 /,
+  ]),
   [{ key: new Uint8Array(65) }, /^key: .* at most 64 bytes, not 65/],
-  [{ salt: new Uint8Array(17) }, /^salt: .* at most 16 bytes/],
+  [{ salt: new Uint8Array(17) }, /^salt: a BLAKE2b salt is at most 16 bytes/],
   [{ personalisation: new Uint8Array(17) }, /^personalisation: .* at most 16 bytes/],
   [{ personalization: new Uint8Array(16) }, /^option: .* personalisation/],
-  [new Uint8Array(16), /^option: /],
+  ...[new Uint8Array(16), new ArrayBuffer(16), new DataView(new ArrayBuffer(16))].map((key) => [key, /^option: /]),
   [{ key: "secret" }, /^bytes: /],
 ])("options %j are refused as %s", ([options, error]) => {
   expect(() => blake2b(new Uint8Array(1), options)).toThrow(error);

@@ -91,6 +91,14 @@ test.for([
   expect(() => blake2s(new Uint8Array(1), options)).toThrow(new RegExp(`^${code}: `));
 });
 
+test.for([
+  [{ length: 33 }, "length: a BLAKE2s digest is 1 to 32 bytes, not 33"],
+  [{ key: new Uint8Array(33) }, "key: a BLAKE2s key is at most 32 bytes, not 33"],
+  [{ salt: new Uint8Array(9) }, "salt: a BLAKE2s salt is at most 8 bytes, not 9"],
+])("an error names the hash and its limit: %#", ([options, message]) => {
+  expect(() => blake2s(new Uint8Array(1), options)).toThrow(message);
+});
+
 test("text is refused", () => {
   expect(() => blake2s("abc")).toThrow(/^bytes: /);
 });
