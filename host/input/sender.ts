@@ -1,4 +1,5 @@
 // Finds the addresses on a line that holds a packet, so that none is read as a part of it.
+import { attempt } from "../../src/base/attempt.js";
 import { formatAddress } from "./address.js";
 import { parseHex } from "./hex.js";
 import { ADDRESS_BYTES, hasUsualStart, isPacket, mayEndInAddress, shapeOf } from "./packet-shape.js";
@@ -74,14 +75,6 @@ function candidatesIn(line: string): Candidate[] {
 
 function without(line: string, taken: Candidate[]): string {
   return taken.reduceRight((text, { start, end }) => `${text.slice(0, start)} ${text.slice(end)}`, line);
-}
-
-function attempt(read: () => Uint8Array | undefined): Uint8Array | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }
 
 const DOUBT =

@@ -1,6 +1,7 @@
 // Version 1 of a signed firmware file: one line of JSON, then that line's signature, newline included, in base64.
 import { createPublicKey, type KeyObject } from "node:crypto";
 import { statSync } from "node:fs";
+import { attempt } from "../../../src/base/attempt.js";
 import type { Firmware } from "../../../src/hal/profile.js";
 import { decodeText, readSmallFile } from "../../system/read.js";
 import { findBoard } from "../boards.js";
@@ -48,14 +49,6 @@ export function signFirmware(firmware: Firmware, key: KeyObject, algorithm = alg
   };
   const line = JSON.stringify(statement) + "\n";
   return `${line}${signBytes(algorithm, Buffer.from(line), key).toString("base64")}\n`;
-}
-
-export function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
 }
 
 /** The table of boards decides what a board is, and no file may pose as a key, a counter or boot code. */

@@ -1,7 +1,8 @@
 // Version 2 of a signed firmware file: one line of JSON around an image, which carries its own signature.
 import { createPublicKey, type KeyObject } from "node:crypto";
+import { attempt } from "../../../src/base/attempt.js";
 import { messageOf } from "../../system/errors.js";
-import { attempt, changedFile, checkTrusted, FORMAT, readSignedText, statementIn } from "../signing/signed-file.js";
+import { changedFile, checkTrusted, FORMAT, readSignedText, statementIn } from "../signing/signed-file.js";
 import { publicBytes } from "../signing/signer-keys.js";
 import { isSignedBy, parseImage, type Image } from "./image.js";
 
