@@ -30,7 +30,7 @@ const CAUSES: [RegExp, string][] = [
   [/Unable to (connect|open device)|RECEIVE ERROR|Disconnected\./, "the connection failed"],
   [/Unable to find or create file|No space left/, "its storage is full"],
   [/already written with/, 'a power cut has damaged its storage; type require("Storage").eraseAll() at its console'],
-  [/FIFO_FULL|buffer overflow/, "it could not take input that fast"],
+  [/FIFO_FULL|UART_OVERFLOW|buffer overflow/, "it could not take input that fast"],
   [/MEMORY|Out of memory/, "it ran out of memory"],
 ];
 

@@ -2,6 +2,7 @@ import { resolveOptional } from "../../system/optional.js";
 import { runTool, type ToolRun } from "./child.js";
 import type { Terminal } from "./console.js";
 import { bleRunner } from "./espruino-ble.js";
+import { AWAIT_RECEIPTS, HEED_XOFF, withReceipts } from "./espruino-prelude.js";
 import type { Line } from "./place.js";
 
 /** With a board file the tool asks the web for none. Our scripts need no more of it than this. */
@@ -36,7 +37,7 @@ export function espruinoTerminal({ place, baud, timeout }: Line): Terminal {
     close: () => ble?.close(),
     wayIn: WAY_IN,
     type(lines, end, reset, answer): Promise<string> {
-      const script = lines.join("\n") + "\n";
+      const script = ble ? lines.join("\n") + "\n" : withReceipts(lines);
       const words = [
         "script.js",
         ...["--board", "board.json", "-b", String(baud)],
@@ -52,7 +53,15 @@ export function espruinoTerminal({ place, baud, timeout }: Line): Terminal {
       const files = { "script.js": script, "board.json": BOARD_FILE };
       // The tool puts a prefix on the board's lines, so none can pass for its own.
       const progress = new RegExp(["\\nConnected\\r?\\n", ...(answer ? [answer.source] : [])].join("|"));
-      const run: ToolRun = { tool, words, files, end, patience, progress };
+      const run: ToolRun = {
+        tool,
+        words,
+        files,
+        end,
+        patience,
+        progress,
+        prelude: HEED_XOFF + (ble ? "" : AWAIT_RECEIPTS),
+      };
       return ble ? ble.run(run) : runTool(run);
     },
   };

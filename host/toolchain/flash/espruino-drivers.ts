@@ -2,15 +2,9 @@
 import type { ChildProcess } from "node:child_process";
 import type { Uart } from "../../ports/bluetooth.js";
 import { runTool, type ToolRun } from "./child.js";
+import { onceLoaded } from "./espruino-prelude.js";
 
 export type Runner = (run: ToolRun) => Promise<string>;
-
-/** Code that runs these statements once the tool has loaded its drivers, and before it uses any. */
-function onceLoaded(statements: string): string {
-  return `const tools = require(process.argv[1] + "/../../index.js");
-const { init } = tools;
-tools.init = (main) => init(() => { ${statements}; main(); });`;
-}
 
 /** The tool tells these things only to its verbose log, and then says that the port was not found. */
 const TELL_STATE = onceLoaded(`const { log, warn } = console;
@@ -35,7 +29,7 @@ const HANG_UP = "Espruino.Core.Serial.isConnected() && (Espruino.Core.Serial.clo
  */
 export async function runWithOwnDriver(run: ToolRun): Promise<{ output?: string; state?: string }> {
   const end = new RegExp([HOPELESS, ...(run.end ? [run.end.source] : [])].join("|"));
-  const output = await runTool({ ...run, end, prelude: TELL_STATE, hangUp: HANG_UP });
+  const output = await runTool({ ...run, end, prelude: (run.prelude ?? "") + TELL_STATE, hangUp: HANG_UP });
   const state = [...output.matchAll(/^Bluetooth is (\w+)$/gm)].at(-1)?.[1];
   const gaveUp = /Port .* not found/.test(output) || (state !== undefined && state !== "poweredOn");
   return gaveUp && !/^Connected/m.test(output) ? { state } : { output };
@@ -78,6 +72,10 @@ export function lend(open: () => Promise<Uart>, signal: AbortSignal): Runner {
     const write = (text: string): void => {
       writing = Promise.race([writePiece(Buffer.from(text, "latin1")), closed]).then(() => tell({}), close);
     };
-    return runTool({ ...run, prelude: LENT_DRIVER, talk: (child) => (tool = child.on("message", write)) });
+    return runTool({
+      ...run,
+      prelude: (run.prelude ?? "") + LENT_DRIVER,
+      talk: (child) => (tool = child.on("message", write)),
+    });
   };
 }

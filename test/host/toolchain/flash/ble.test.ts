@@ -12,14 +12,14 @@ const DRIVERS = new URL("mock-drivers.mjs", import.meta.url);
 
 afterEach(() => void vi.unstubAllEnvs());
 
-async function typeAtPuck({ misses = 0, silent = "", timeout = 30 }) {
+async function typeAtPuck({ misses = 0, silent = "", busy = "", timeout = 30 }) {
   const log = join(scratch({ log: "" }), "log");
   const env = {
     NODE_OPTIONS: `${process.env.NODE_OPTIONS} --import ${DRIVERS}`,
     MOCK_LOG: log,
     MOCK_MISSES: `${misses}`,
   };
-  for (const [name, value] of Object.entries({ ...env, MOCK_SILENT: silent })) vi.stubEnv(name, value);
+  for (const [name, value] of Object.entries({ ...env, MOCK_SILENT: silent, MOCK_BUSY: busy })) vi.stubEnv(name, value);
   const terminal = espruinoTerminal({ place: parsePlace("C8:2B:96:A1:D4:10"), baud: 9600, timeout });
   const outcome = await runSteps(terminal, []).catch((error) => error.message);
   return [outcome, readFileSync(log, "utf8").trim().replaceAll("\n", " ")];
@@ -27,6 +27,10 @@ async function typeAtPuck({ misses = 0, silent = "", timeout = 30 }) {
 
 test("a board that one scan misses is found by the next, without D-Bus, and is disconnected", async () => {
   expect(await typeAtPuck({ misses: 1 })).toEqual([[], "run run connect disconnect"]);
+});
+
+testWith(SLOW)("nothing is sent between a board's XOFF and its XON", async () => {
+  expect(await typeAtPuck({ busy: "yes" })).toEqual([[], "run connect XOFF XON disconnect"]);
 });
 
 testWith(SLOW)("a board that does not answer is disconnected, is not tried again, and may be locked", async () => {

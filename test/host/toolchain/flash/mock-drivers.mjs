@@ -3,7 +3,7 @@ import { EventEmitter } from "node:events";
 import { appendFileSync, readFileSync } from "node:fs";
 import Module from "node:module";
 
-const { MOCK_LOG, MOCK_MISSES, MOCK_SILENT } = process.env;
+const { MOCK_LOG, MOCK_MISSES, MOCK_SILENT, MOCK_BUSY } = process.env;
 const note = (line) => appendFileSync(MOCK_LOG, `${line}\n`);
 const emitter = (members) => Object.assign(new EventEmitter(), members);
 const uuid = (digit) => `6e40000${digit}b5a3f393e0a9e50e24dcca9e`;
@@ -12,7 +12,19 @@ note("run");
 
 let typed = "";
 const fromBoard = emitter({ uuid: uuid(3), subscribe: (done) => setTimeout(done) });
+let busy = false;
+
+/** Asks for a pause in the midst of the script, as a board does whose input buffer is filling. */
+function pause() {
+  busy = true;
+  note("XOFF");
+  fromBoard.emit("data", Buffer.from("\x11text\x13"));
+  setTimeout(() => ((busy = false), note("XON"), fromBoard.emit("data", Buffer.from("\x11"))), 200);
+}
+
 function write(bytes, _, done) {
+  if (busy) note("overflow");
+  if (MOCK_BUSY && !typed.includes("ssSaid") && (typed + bytes).includes("ssSaid")) pause();
   typed += bytes;
   const [, start] = /ssAt=(\d+),[^]*else ssEnd\(\);/.exec(typed) ?? [];
   const answer = start && !MOCK_SILENT ? `@${start}=0,0;\r\n>` : "\r\n>";
