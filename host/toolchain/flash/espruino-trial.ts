@@ -56,10 +56,14 @@ function excerptOffset(code: string, excerpt = "", caret = ""): number[] {
   return sure ? [at + +caret.slice(1) - dots.length] : [];
 }
 
-/** Where a stack's frames lie in the program, innermost first. A frame whose place is in doubt is left out. */
-export function stackOffsets(stack: string, code: string): number[] {
+/**
+ * Where a stack's frames lie in the program, innermost first. A frame whose place is in doubt is left out, and so is
+ * the boot code's if the program is `inSlot`.
+ */
+export function stackOffsets(stack: string, code: string, inSlot = false): number[] {
   return stack.split("\n").flatMap((line, index, lines) => {
     const column = IN_FILE.exec(line)?.slice(1).find(Boolean);
+    if (column && inSlot) return [];
     return column ? +column - 1 : excerptOffset(code, lines[index + 1], lines[index + 2]);
   });
 }

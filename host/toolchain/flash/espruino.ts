@@ -1,3 +1,4 @@
+import { firstProgramOf } from "../update/firmware.js";
 import { LACKS } from "./abilities.js";
 import {
   ALL_COUNTERS,
@@ -59,12 +60,14 @@ export function attachEspruino(terminal: Terminal): AttachedBoard {
     markFile: MARK_FILE,
     programFiles: (code) => ({ [BOOT_CODE]: Buffer.from(code, "latin1") }),
     trialHooks: TRIAL_HOOKS,
-    async stage({ code }): Promise<Staged> {
+    async stage(firmware): Promise<Staged> {
+      const inSlot = firstProgramOf(firmware);
+      const code = inSlot ?? firmware.code;
       const toCallee = await calleeFinder(code);
       return {
         reset: true,
         run: DIALECT.run!(BOOT_CODE),
-        offsetsIn: (stack) => stackOffsets(stack, code).map(toCallee),
+        offsetsIn: (stack) => stackOffsets(stack, code, !!inSlot).map(toCallee),
       };
     },
     async start(_code, guard): Promise<void> {

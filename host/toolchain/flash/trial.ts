@@ -9,7 +9,7 @@ import { garbled, oneLine, runSteps, Unanswered } from "./console.js";
 import type { Custody } from "./custody.js";
 import { createInstaller, newReport } from "./installer.js";
 import { showsKey } from "./key-filter.js";
-import { bootCode, KEPT, watchCode, type Report } from "./trial-script.js";
+import { bootCode, KEPT, NO_MEMORY, watchCode, type Report } from "./trial-script.js";
 
 /** Makes a receiver, which judges what the app sends as it will be judged in the field. */
 export type ReceiverMaker = (options: { devices: Device[] }) => {
@@ -39,6 +39,8 @@ class AppFailure extends Error {}
 
 const FILE_HEADER = 36;
 const MOST_PLACES = 4;
+/** A stack trace has a caret for each frame, behind as many spaces as its column. */
+const COSTLY_ERROR = ", perhaps in telling of an error; sensorseal sim would show that";
 const WITHHELD = "(not shown, since it holds part of a key)";
 
 function bytesIn(base64: unknown): Buffer {
@@ -88,17 +90,22 @@ async function watch(board: AttachedBoard, custody: Custody, staged: Staged, tri
   } catch (error) {
     // The board answers once before it runs the app.
     if (!(error instanceof Unanswered) || !error.answers.length) throw error;
-    throw new AppFailure(
-      `the board stopped answering: ${error.reason ?? "the app is stuck in a loop, or the board restarted"}`,
-    );
+    const reason = error.reason ?? "the app is stuck in a loop, or the board restarted";
+    throw new AppFailure(`the board stopped answering: ${reason}${reason === NO_MEMORY ? COSTLY_ERROR : ""}`);
   }
 }
+
+/** A timer, a watch or a listener keeps all of the app in RAM, and a loader also has the radio's call. */
+const STOP_APP = oneLine(`ssTry.packets=ssTry.inits=0,clearInterval(),clearWatch(),
+  delete global.ssLoader,global.NRF&&delete NRF.setAdvertising,
+  ["process","E","NRF","Bluetooth","Serial1"].forEach(function(name){
+    var owner=global[name]&&eval(name);if(owner&&owner.removeAllListeners)owner.removeAllListeners()})`);
 
 /** Fetches a report that the board kept back. The app is stopped first, which frees most of its RAM. */
 async function fetchKept({ terminal }: AttachedBoard, { guard }: Custody, keys: Files): Promise<Report> {
   const [installer, report] = [await createInstaller("reporter"), newReport(keys)];
   const steps = [
-    { what: "stop the app", code: "ssTry.packets=0,clearInterval(),clearWatch()" },
+    { what: "stop the app", code: STOP_APP },
     ...installer.load,
     { what: "seal the error", code: `ssSay(${report.answerBy(installer, KEPT)})` },
   ];

@@ -5,7 +5,9 @@ import {
   CAUSE_AT,
   FIRST_SLOT_AT,
   IMAGE_AT,
+  IMAGE_HEADER,
   INSTALLER_KEY_AT,
+  LENGTH_AT,
   PINNED_KEY_AT,
   SLOTS_FILE,
   TARGET_AT,
@@ -33,13 +35,29 @@ export function slotsFileFor(first: Program | Image, pinned: KeyObject): Uint8Ar
   return file;
 }
 
-/** Firmware that runs this program, and later any newer one that `pinned` has signed. An unsigned one is version 0. */
-export async function updatableFirmware(first: Program | Image, pinned: KeyObject): Promise<Firmware> {
+/** The program in the first slot, if this firmware is a loader. */
+export function firstProgramOf({ files }: Firmware): string | undefined {
+  if (!files[SLOTS_FILE]) return undefined;
+  const image = Buffer.from(files[SLOTS_FILE]).subarray(FIRST_SLOT_AT + IMAGE_AT);
+  return image.toString("latin1", IMAGE_HEADER, IMAGE_HEADER + image.readUInt32LE(LENGTH_AT));
+}
+
+/**
+ * Firmware that runs this program, and later any newer one that `pinned` has signed. An unsigned one is version 0.
+ * Its places are the program's.
+ */
+export async function updatableFirmware(
+  first: (Program | Image) & Pick<Firmware, "places_">,
+  pinned: KeyObject,
+): Promise<Firmware> {
   const { board, transport } = first;
   const file = slotsFileFor(first, pinned);
   const { bundleLoader } = await import("../bundler/loader.js");
   const code = await bundleLoader({ board, transport, backend: "thumb", tables: "ram" });
   const needs = { bindKey: transport === "advert", linkKeys: true };
   const [files, size] = [{ [SLOTS_FILE]: file }, code.length + file.length];
-  return withNotes(checkRoom({ board, transport, backend: "thumb", code, files, needs, size }), { locks_: true });
+  return withNotes(checkRoom({ board, transport, backend: "thumb", code, files, needs, size }), {
+    locks_: true,
+    places_: first.places_,
+  });
 }

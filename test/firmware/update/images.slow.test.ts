@@ -7,6 +7,7 @@ import { buildFirmware, createReceiver, provision } from "../../../host/index.js
 import { currentKeys } from "../../../host/keys/device.js";
 import { attachEspruino } from "../../../host/toolchain/flash/espruino.js";
 import { install } from "../../../host/toolchain/flash/install.js";
+import { updatableFirmware } from "../../../host/toolchain/update/firmware.js";
 import { createStorage } from "../../../sim/espruino/storage.js";
 import { createFlash, createFuse } from "../../../sim/flash.js";
 import { modelNamed } from "../../../sim/parts/index.js";
@@ -25,6 +26,7 @@ import {
   programOf,
   settle,
   signed,
+  SIGNER,
   variant,
 } from "../../support/update.js";
 import { checkout, upstream } from "../../support/upstream.js";
@@ -72,6 +74,20 @@ async function update(puck, image, { keys, ...hooks } = {}) {
 }
 
 describeWith(puckImage(PUCK_RELEASE))("the released Puck.js image", () => {
+  test(
+    "names the line at which an updatable app fails its trial, in a memory that it has filled",
+    PATIENT,
+    async () => {
+      const ballast = "const ballast = new Uint8Array(3000); process.on('exit', () => ballast);";
+      const app = beaconSending(77, `${ballast}\n\nglobal.missing.member();`);
+      const firmware = await updatableFirmware(await programOf(app), SIGNER);
+      const [{ keyring }, terminal] = [await createDesk("shed"), terminalOn(realPuck({ image: PUCK_RELEASE }))];
+      const job = { keyring, name: "shed", createReceiver, trialSeconds: 65, onStage() {} };
+      const flashing = install(attachEspruino(terminal), { ...job, firmwareFor: async () => firmware });
+      await expect(flashing).rejects.toThrow(/failed its trial: .*member.*\n {4}at \S*app\.ts:4\nThe board/);
+    },
+  );
+
   testWith(checkout("EspruinoDocs"))(
     "is flashed with the BME280 app over a plain beacon, and updated",
     PATIENT,
