@@ -84,6 +84,22 @@ describe("the ready link firmware, in the simulator", () => {
     expect([board.log, accepted().length, board.evaluate("E.getConsole()")]).toEqual([[], 1, port]);
   });
 
+  testWith(SLOW).for([
+    ["espruinoSerial(Serial1, 9600, PINS); startLink({});", "Serial1"],
+    ["startLink({ stream: espruinoSerial(Serial1, 9600, PINS) });", "Bluetooth"],
+  ])("with %s an open console is on %s", async ([start, port]) => {
+    const app = `import { startLink } from "sensorseal/firmware";
+      import { espruinoSerial } from "sensorseal/hal";
+      const PINS = { tx: D28, rx: D29 };
+      ${start}`;
+    const firmware = await buildApp(app, { openConsole: true });
+    const board = createBoard({ firmware, files: provision(firmware, KEYS) });
+    board.powerOn();
+    board.ble.connect();
+    board.clock.advance(1000);
+    expect([board.log, board.evaluate("E.getConsole()")]).toEqual([[], port]);
+  });
+
   test.for(["PUCKJS", "KALUMA_PICO"])("%s with no counter sends only why", async (name) => {
     const firmware = await buildFirmware({ board: name, transport: "uart" });
     const board = createBoard({ firmware, files: { "ss.link": provision(firmware, KEYS)["ss.link"] } });

@@ -13,7 +13,8 @@ import { joinModules, type Graph } from "./graph.js";
 import { BORROWED, borrowedModules } from "./loader.js";
 import { joinLinked } from "./native/modes.js";
 import { placeName } from "./place.js";
-import { from, measuresBattery, prologue, targetModules, type Target } from "./target.js";
+import { optionsGiven, scriptOf } from "./start-options.js";
+import { from, measuresBattery, prologue, targetModules, type LinkPort, type Target } from "./target.js";
 import { applyEdits, locator, placeOf, placesOf } from "./trail.js";
 
 export interface Program {
@@ -62,6 +63,13 @@ function usesCiphersAlone({ keeps }: Graph, { bindKey, linkKeys }: Firmware["nee
   return CIPHER_FOLDERS.some(keeps) || stored.some((name) => /^(aes-|blake2[sb]|marc4|ttmac|curve25519)/.test(name));
 }
 
+/** A serial port beside the BLE UART is the link's only if the app may give `startLink` a stream. */
+function linkPort(app: Graph): LinkPort {
+  if (!app.uses("src/hal/espruino", "espruinoSerial")) return "ble";
+  if (!app.uses("src/hal/espruino", "bleUart")) return "serial";
+  return optionsGiven(scriptOf(app), "startLink").every((given) => given && !given.has("stream")) ? "ble" : "serial";
+}
+
 function importing(...files: string[]): string {
   return files.map((file) => `import ${JSON.stringify(file)};`).join("");
 }
@@ -87,12 +95,11 @@ export async function bundleProgram(file: string, target: Target, options: Build
   const starts = { beacon: needs.bindKey, link: alone.uses("firmware/link", "startLink") };
   const ciphersOnly = usesCiphersAlone(alone, needs, options.inStorage);
   const open = options.openConsole || ciphersOnly;
-  const port = alone.uses("src/hal/espruino", "espruinoSerial") ? "serial" : "ble";
   const { updatable_: updatable } = options;
   if (updatable && !starts.beacon && !starts.link) throw new Error("an updatable app calls startBeacon or startLink");
   if (updatable && !starts.link && needs.linkKeys) throw new Error("an updatable app gets its link from startLink");
   // The loader has locked the console already.
-  const first = prologue(target, starts, open || updatable, needs.linkKeys && !updatable ? port : undefined);
+  const first = prologue(target, starts, open || updatable, open && needs.linkKeys ? linkPort(alone) : undefined);
   const replace = {
     ...modules,
     ...(starts.beacon && beaconModules(alone, target, updatable ? BORROWED : undefined)),
