@@ -2,6 +2,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { buildFirmware } from "../dist/lib/host/toolchain/bundler/firmware.js";
 import { buildModule, FIRMWARE_BUDGETS, MODULE_BUDGETS } from "../dist/lib/host/toolchain/bundler/modules.js";
+import { shippedProgram } from "../dist/lib/host/toolchain/bundler/ready.js";
 import { table } from "../dist/lib/host/system/terminal.js";
 
 const LAUNCHER = `#!/usr/bin/env node
@@ -20,5 +21,6 @@ function write(name, code, budget) {
 }
 
 for (const [name, budget] of Object.entries(MODULE_BUDGETS)) write(name, await buildModule(name), budget);
-for (const { name, budget, ...options } of FIRMWARE_BUDGETS) write(name, (await buildFirmware(options)).code, budget);
+for (const { name, budget, ...options } of FIRMWARE_BUDGETS)
+  write(name, shippedProgram(await buildFirmware(options)), budget);
 process.stderr.write(table(rows));
