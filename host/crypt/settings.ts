@@ -52,7 +52,8 @@ function ivFrom({ mode, iv, ivFirst, ivLength }: Flags): Uint8Array {
   }
   if (iv && iv.length >= lengths[0] && iv.length <= lengths[1]) return iv;
   const expected = [...new Set(lengths)].join(" to ");
-  throw new UsageError(`mode ${mode} needs an --iv of ${expected} bytes${iv ? `, not ${iv.length}` : ""}`);
+  const hint = "An IV is read as hex or base64, unless text: stands before its characters";
+  throw new UsageError(`mode ${mode} needs an --iv of ${expected} bytes${iv ? `, not ${iv.length}. ${hint}` : ""}`);
 }
 
 /** A short --tag needs --tag-length too, so that whoever supplies the tag cannot choose a weak one. */

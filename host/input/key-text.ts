@@ -35,15 +35,14 @@ export function parseIv(text: string): Uint8Array {
 /** Reads a key in any spelling. It is never padded, cut or hashed to fit, and no error quotes it. */
 export function parseKey(text: string, lengths = [16]): Uint8Array {
   const expected = `a key is ${lengths.join(" or ")} bytes, as ${lengths.map((length) => length * 2).join(" or ")} hex digits or base64`;
+  const couldBeText = lengths.includes(text.length) && !text.startsWith("text:");
+  const hint = couldBeText ? ". If these characters are the key itself, write text: before them" : "";
   let key: Uint8Array;
   try {
     key = parseValue(text, ({ length }) => lengths.includes(length));
   } catch (error) {
-    const hint = lengths.includes(text.length)
-      ? ". If these characters are the key itself, write text: before them"
-      : "";
     throw new Error(`${(error as Error).message}; ${expected}, and never a passphrase${hint}`, { cause: error });
   }
-  if (!lengths.includes(key.length)) throw new Error(`this key is ${key.length} bytes; ${expected}`);
+  if (!lengths.includes(key.length)) throw new Error(`this key is ${key.length} bytes; ${expected}${hint}`);
   return key;
 }

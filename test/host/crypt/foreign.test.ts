@@ -91,6 +91,9 @@ test.for([
   ["encrypt --mode gcm --iv-first --iv-length 4", 2, /under 12 bytes may repeat/],
   [`encrypt --mode ctr --iv ${IV} --padding zero`, 2, /takes no --padding/],
   ["encrypt --key text:seventeen-letters", 2, /this key is 17 bytes/],
+  ["encrypt --key 1234567890123456", 2, /this key is 8 bytes.*write text: before them/],
+  ["encrypt --mode cbc --iv abcdefghijklmnop", 2, /16 bytes, not 12.*unless text: stands before/],
+  ["encrypt --mode cbc --iv 1234567890123456", 2, /16 bytes, not 8.*unless text: stands before/],
   ["decrypt --mode ctr --iv-first --from hex", 1, /shorter than its 16-byte IV/],
 ])("%s is refused", async ([line, code, message]) => {
   expect(await run(line, "0102")).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(message) });
