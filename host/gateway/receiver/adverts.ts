@@ -12,7 +12,7 @@ import { FaultReport, serviceDataIn, shareIn, splitServiceData, type Parts } fro
 import { readingsOfV1 } from "./bthome-v1.js";
 import type { AdvertKey, KeySource } from "./keys.js";
 import { bareThermometer } from "./other-formats.js";
-import { plainPacket, whyStale, type PlainPacket } from "./packet-ids.js";
+import { plainPacket, whyStale, withAccepted, type Accepted } from "./packet-ids.js";
 import { shareOpener } from "./shares.js";
 
 /** Each further key tried is one more chance in 2^32 for a forgery, so the search for a hidden address is bounded. */
@@ -61,7 +61,7 @@ export function advertOpener(
 ): (packet: Uint8Array, sender?: string) => Result {
   const openShare = shareOpener(keys, state);
   const hidden = new Map<string, string>();
-  const lastPlain = new Map<string, PlainPacket>();
+  const lastPlain = new Map<string, Accepted>();
 
   function findAddress(parts: Parts, sender?: string): string | undefined {
     if (parts.address || sender?.includes(":")) return parts.address ?? sender;
@@ -80,11 +80,11 @@ export function advertOpener(
     }
     if (keys) return { status: "unknown-device", address, raw, reason: "a plain packet from an address with no key" };
     const result: Result = { status: "ok", address, raw, ...read(parts, parts.body) };
-    const last = lastPlain.get(address ?? "");
-    const packet = plainPacket(result, last);
-    const reason = whyStale(packet, last, address !== undefined);
+    const accepted = lastPlain.get(address ?? "") ?? [];
+    const packet = plainPacket(result);
+    const reason = whyStale(packet, accepted, address !== undefined);
     if (reason) return { status: "duplicate", address, raw, reason };
-    if (packet.id !== undefined) remember(lastPlain, address ?? "", packet);
+    if (packet.id !== undefined) remember(lastPlain, address ?? "", withAccepted(packet, accepted));
     return result;
   }
 

@@ -18,27 +18,32 @@ export interface PlainPacket {
   layout: string;
   hasEvent: boolean;
   time: number;
-  /** The few that were accepted just before it, the latest first. A restart says nothing of their late copies. */
-  earlier: Pick<PlainPacket, "raw" | "time">[];
 }
 
-export function plainPacket({ raw, readings = [] }: Result, last?: PlainPacket): PlainPacket {
+/** A sender's last few accepted packets, the latest first. A restart says nothing of their late copies. */
+export type Accepted = PlainPacket[];
+
+export function plainPacket({ raw, readings = [] }: Result): PlainPacket {
   return {
     raw: raw!,
     id: readings.find(({ id }) => id === PACKET_ID)?.value as number | undefined,
     layout: readings.map(({ id }) => id).join(),
     hasEvent: readings.some(({ id }) => id === BUTTON || id === COMMAND || id === DIMMER),
     time: performance.now(),
-    earlier: last ? [{ raw: last.raw, time: last.time }, ...last.earlier].slice(0, MOST_EARLIER) : [],
   };
 }
 
+export function withAccepted(packet: PlainPacket, accepted: Accepted): Accepted {
+  return [packet, ...accepted.slice(0, MOST_EARLIER)];
+}
+
 /** Why a packet is no news after the last that was accepted, if it is none. */
-export function whyStale(packet: PlainPacket, last: PlainPacket | undefined, isAddressed: boolean): string | undefined {
+export function whyStale(packet: PlainPacket, accepted: Accepted, isAddressed: boolean): string | undefined {
+  const last = accepted.at(0);
   if (packet.id === undefined || last?.id === undefined) return undefined;
   if (packet.raw === last.raw) return REASONS.duplicate;
   if (packet.time - last.time > MEMORY || (!isAddressed && packet.layout !== last.layout)) return undefined;
-  const isCopy = packet.earlier.some(({ raw, time }) => raw === packet.raw && packet.time - time <= MEMORY);
+  const isCopy = accepted.some(({ raw, time }) => raw === packet.raw && packet.time - time <= MEMORY);
   if (isCopy) return `a late copy: packet id ${packet.id} has been taken already`;
   const behind = (last.id - packet.id) & 255;
   if (!behind) return packet.hasEvent && last.hasEvent ? "an event with the packet id of the last one" : undefined;
