@@ -1,17 +1,8 @@
+import type { Fuse } from "./fuse.js";
 import type { Random } from "./random.js";
 
 /** Thrown out of the write that the power failed in. Firmware can catch it, but its board no longer does anything. */
 export class PowerCut extends Error {}
-
-/** Counts the bytes that a board writes, and cuts its power at a chosen one. */
-export interface Fuse {
-  written: number;
-  /** Bytes to go before the cut. */
-  remaining: number;
-  /** How many of `count` bytes get written. If it is not all, the caller tears the next and calls `blow`. */
-  allow(count: number): number;
-  blow(): never;
-}
 
 export function createFuse(onBlown: () => void): Fuse {
   const fuse: Fuse = {

@@ -1,5 +1,5 @@
 import type { BoardProfile, Firmware } from "../src/hal/profile.js";
-import type { Fuse } from "./flash.js";
+import type { Fuse } from "./fuse.js";
 import type { Buses } from "./parts/buses.js";
 import type { Pins } from "./pins.js";
 import type { Port } from "./port.js";

@@ -1,4 +1,4 @@
-import { createContext, Script, type Context, type ScriptOptions } from "node:vm";
+import { createContext, Script } from "node:vm";
 import type { Clock } from "../src/hal/interfaces.js";
 import { PowerCut } from "./flash.js";
 
@@ -7,12 +7,13 @@ type Realm = Pick<typeof globalThis, BuiltIn> & { globalThis: Record<string, unk
 
 /** One run of a JavaScript board, from boot until its RAM is lost. It isolates globals; it is no security boundary. */
 export interface Sandbox {
-  readonly globals: Context;
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as Node's own type, which users may not have
+  readonly globals: Record<string, any>;
   /** The built-ins of the firmware's own realm. */
   readonly realm: Realm;
   readonly alive: boolean;
   /** Runs a script and gives its value; what it throws is thrown. */
-  evaluate(code: string, options?: ScriptOptions): unknown;
+  evaluate(code: string, options?: { filename: string; lineOffset?: number }): unknown;
   /** Runs firmware code, then all that it queued. False if it threw, which goes to `onUncaught`. */
   enter(task: () => void): boolean;
   /** Runs a task once the code that is running now has ended. */

@@ -6,8 +6,8 @@ import type { Seen } from "../../keys/senders.js";
 import { FileError, fileError } from "../../system/file-error.js";
 import { checkPath, writeAtomically } from "../../system/files.js";
 import { lock, type Lock } from "../../system/lock.js";
-import { batchAt, changeLine, isSeen, readChanges, recordOf, snapshotLines, type Held } from "./format.js";
-import type { ReplayState } from "./replay.js";
+import { batchAt, changeLine, isSeen, readChanges, recordOf, snapshotLines } from "./format.js";
+import type { Held, ReplayState } from "./replay.js";
 
 export type { Held };
 

@@ -3,9 +3,9 @@
 import { constants } from "node:buffer";
 import { existsSync } from "node:fs";
 import type { Seen } from "../../keys/senders.js";
-import type { Result } from "../../results/result.js";
 import { damaged, parseVersioned } from "../../system/files.js";
 import { encodingOf, readPieces } from "../../system/read.js";
+import type { Held } from "./replay.js";
 
 const FORMAT = "sensorseal-state";
 
@@ -15,11 +15,6 @@ const LARGEST_PIPED = 500 * 2 ** 20;
 /** The most that a batch holds, in records and, unless it has just one, in bytes. */
 const BATCH = 1000;
 const BATCH_BYTES = 2 ** 20;
-
-/** An accepted result, and when it came. */
-export interface Held extends Result {
-  time: string;
-}
 
 interface Change {
   seen: Record<string, Seen>;

@@ -1,4 +1,10 @@
 import type { Seen } from "../../keys/senders.js";
+import type { Result } from "../../results/result.js";
+
+/** An accepted result, and when it came. */
+export interface Held extends Result {
+  time: string;
+}
 
 /** What a receiver remembers. */
 export interface ReplayState {
