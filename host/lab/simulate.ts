@@ -2,6 +2,7 @@
 import { say } from "../system/terminal.js";
 import { buildFirmware, type BuildOptions } from "../toolchain/bundler/firmware.js";
 import { firmwareSummary } from "../toolchain/bundler/room.js";
+import { defaultBoard, projectOf, warnOfReadyFirmware } from "../toolchain/defaults.js";
 import { isModelFile, modelsFor } from "./attach.js";
 import { showBattery } from "./battery/show.js";
 import { demo } from "./demo.js";
@@ -51,11 +52,13 @@ async function simulateOnce(flags: Simulation, image?: Image, watching?: Watchin
   await (flags.ui ? serveUi(session, firmware, flags) : run(session, flags, watching?.signal));
 }
 
-/** An image says which board it is, so with one `board` is only a check. */
+/** An image says which board it is, so with one `board` is only a check. The demo is the same in every project. */
 export async function simulate(given: Omit<Simulation, "board"> & { board?: string }): Promise<void> {
   if (given.key) refuseRealKey(given.key, given.keyring);
   const image = given.image === undefined ? undefined : openImage(given.image, given);
-  const flags = { ...given, board: image?.board.name ?? given.board! };
+  const board = image?.board.name ?? given.board ?? defaultBoard(given.demo ? undefined : projectOf(given.app)).name;
+  const flags = { ...given, board };
+  if (!flags.demo) warnOfReadyFirmware(flags.app);
   if (!flags.watch) return simulateOnce(flags, image);
   await watchApp(flags.app!, interruption(), (signal, alsoWatch) => simulateOnce(flags, image, { signal, alsoWatch }));
 }

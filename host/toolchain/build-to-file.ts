@@ -8,6 +8,7 @@ import { isSameFile, writeWhole } from "../system/files.js";
 import { readPassphrase } from "../system/passphrase.js";
 import { progress } from "../system/terminal.js";
 import { buildFirmware, type BuildOptions } from "./bundler/firmware.js";
+import { announcedBoard, BUILD_FOLDER, projectOf, warnOfReadyFirmware } from "./defaults.js";
 import type { Algorithm } from "./signing/algorithms.js";
 import { SIGNED_ENDING, signFirmware } from "./signing/signed-file.js";
 import { fingerprint, readPrivateKey } from "./signing/signer-keys.js";
@@ -44,11 +45,13 @@ export async function buildToFile(app: string | undefined, request: BuildRequest
   const { sign, passphraseFile } = request;
   const key = sign === undefined ? undefined : await readPrivateKey(sign, () => readPassphrase(passphraseFile));
   if (key && request.appVersion) checkSignerType(key);
+  const board = request.board ?? announcedBoard(projectOf(app)).name;
+  warnOfReadyFirmware(app);
   progress("Building...");
-  const firmware = await buildFirmware({ board: "PUCKJS", ...request, app, updatable_: !!request.appVersion });
+  const firmware = await buildFirmware({ ...request, board, app, updatable_: !!request.appVersion });
   const name = app ? basename(app, extname(app)) : firmware.transport;
   const ending = key ? SIGNED_ENDING : firmware.board.runtime === "avr" ? ".hex" : ".js";
-  const out = request.out ?? join("build", `${name}.${firmware.board.name.toLowerCase()}${ending}`);
+  const out = request.out ?? join(BUILD_FOLDER, `${name}.${firmware.board.name.toLowerCase()}${ending}`);
   const content = key ? signedText(firmware, key, request) : firmware.code;
   // A signed file has them inside it.
   const files = key ? {} : firmware.files;

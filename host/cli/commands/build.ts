@@ -6,7 +6,7 @@ import { firmwareSummary } from "../../toolchain/bundler/room.js";
 import { ALGORITHMS } from "../../toolchain/signing/algorithms.js";
 import { LAST_VERSION } from "../../toolchain/update/image.js";
 import { programSummary } from "../../toolchain/update/room.js";
-import { withBuildOptions } from "../options/build.js";
+import { boardOption, withBuildOptions } from "../options/build.js";
 import { wholeNumber, withExamples } from "../options/shared.js";
 
 type Flags = BuildRequest & { updatable?: boolean };
@@ -20,7 +20,6 @@ function checkUpdateFlags({ updatable, sign, appVersion, algorithm = "ed25519" }
 
 async function build(app: string | undefined, flags: Flags): Promise<void> {
   const { sign, algorithm, passphraseFile } = flags;
-  if (!app && !flags.board) throw new UsageError("name an app to build, or a --board for the ready firmware");
   if (!sign && (algorithm || passphraseFile)) throw new UsageError("--algorithm and --passphrase-file go with --sign");
   checkUpdateFlags(flags);
   const { firmware, written, signer } = await buildToFile(app, flags);
@@ -33,7 +32,7 @@ export function register(program: Command): void {
     .command("build")
     .description("bundle an app for a board; the bundle holds no key")
     .argument("[app]", "your TypeScript or JavaScript app; by default the ready firmware")
-    .option("--board <name>", "the board, such as KALUMA_PICO; for an app, by default PUCKJS")
+    .addOption(boardOption("the board, such as KALUMA_PICO"))
     .option("-o, --out <file>", "where to write it; by default in ./build")
     .option("--sign <file>", "sign it with this PEM private key, and write one file that flash takes")
     .addOption(new Option("--algorithm <name>", "by default the key's own, and PSS for RSA").choices(ALGORITHMS))
@@ -45,5 +44,5 @@ export function register(program: Command): void {
       wholeNumber("--app-version", 1, LAST_VERSION),
     )
     .action(build);
-  withExamples(withBuildOptions(command), "build sensor.ts --board PUCKJS");
+  withExamples(withBuildOptions(command), "build sensor.ts", "build pump.ts --board KALUMA_PICO");
 }

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { createReceiver } from "../../gateway/receiver/receiver.js";
+import { BUILD_FOLDER } from "../../toolchain/defaults.js";
 import { flash, type FlashRequest } from "../../toolchain/flash/flash.js";
 import { withBuildOptions } from "../options/build.js";
 import { lineFrom, withLineOptions, type LineFlags } from "../options/line.js";
@@ -17,7 +18,10 @@ export function register(program: Command): void {
     .argument("<name>", "the device, from keygen; leave it out for an app that only uses ciphers")
     .argument("[app]", "your app, or a file from build --sign; by default the ready firmware");
   withBuildOptions(withLineOptions(command))
-    .option("--board <name>", "needed for Kaluma, AVR and --dry-run; otherwise a check on what is attached")
+    .option(
+      "--board <name>",
+      "needed for AVR, and for Kaluma outside its project; otherwise a check on what is attached",
+    )
     .option("--new-key", "replace a key that has been used: for a second board, or one that has lost its counter")
     .option("--overwrite", "take a board that holds another device's key, or a key that the app does not need")
     .option("--plain-keys", "send and read keys in the clear, even where the board could take them sealed")
@@ -31,7 +35,7 @@ export function register(program: Command): void {
       TRIAL_SECONDS,
     )
     .option("--dry-run", "show the plan, and touch neither the board nor the keyring")
-    .option("-o, --out <folder>", "where an AVR board's images go", "build")
+    .option("-o, --out <folder>", "where an AVR board's images go", BUILD_FOLDER)
     .addOption(keyringOption())
     .action((name: string, app: string | undefined, flags: FlashRequest & LineFlags) =>
       flash(name, app, {

@@ -1,11 +1,13 @@
 import type { Command } from "commander";
 import { say } from "../../system/terminal.js";
 import { findBoard } from "../../toolchain/boards.js";
+import { defaultBoard, projectAt } from "../../toolchain/defaults.js";
 import { createProject } from "../../toolchain/scaffold/project.js";
+import { boardOption } from "../options/build.js";
 import { withExamples } from "../options/shared.js";
 
-function init(folder: string, flags: { board: string }): void {
-  const board = findBoard(flags.board);
+function init(folder: string, flags: { board?: string }): void {
+  const board = flags.board === undefined ? defaultBoard(projectAt(folder)) : findBoard(flags.board);
   const { device, written, keptScripts } = createProject(folder, board);
   say(`Wrote ${written.join(", ")} in ${folder}, for ${board.title}.`);
   if (keptScripts.length) say(`package.json keeps its own scripts: ${keptScripts.join(", ")}.`);
@@ -21,7 +23,7 @@ export function register(program: Command): void {
     .command("init")
     .description("start a project: a sensor, its test, a tsconfig and package scripts")
     .argument("<folder>", "where to write it")
-    .option("--board <name>", "the board that it is for", "PUCKJS")
+    .addOption(boardOption("the board that it is for"))
     .action(init);
   withExamples(command, "init kitchen", "init shed --board KALUMA_PICO");
 }

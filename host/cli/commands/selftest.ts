@@ -1,10 +1,12 @@
-import { Option, type Command } from "commander";
+import type { Command } from "commander";
 import type { Backend } from "../../../src/hal/profile.js";
 import { print, say, table } from "../../system/terminal.js";
 import { findBoard } from "../../toolchain/boards.js";
+import { projectOf, unaskableBoard } from "../../toolchain/defaults.js";
 import type { Identity } from "../../toolchain/flash/attached.js";
 import type { SelftestReport } from "../../toolchain/flash/selftest.js";
 import { testBoard } from "../../toolchain/flash/test-board.js";
+import { backendOption } from "../options/build.js";
 import { lineFrom, withLineOptions, type LineFlags } from "../options/line.js";
 import { withExamples } from "../options/shared.js";
 
@@ -29,7 +31,7 @@ function asText({ board, version }: Identity, { groups, millisecondsPerBlock, fr
 }
 
 async function selftest(flags: Flags): Promise<void> {
-  const expected = flags.board === undefined ? undefined : findBoard(flags.board);
+  const expected = flags.board === undefined ? unaskableBoard(projectOf()) : findBoard(flags.board);
   if (expected?.runtime === "avr") throw new Error("an AVR board has no console; its firmware tests itself at boot");
   const { identity, report } = await testBoard(lineFrom(flags), expected, flags.backend);
   say("Whatever the board was running has been stopped. Turn it off and on to start that again.");
@@ -43,10 +45,8 @@ export function register(program: Command): void {
     .command("selftest")
     .description("run the conformance suite on an attached board, and leave its files as they are");
   withLineOptions(command)
-    .option("--board <name>", "needed for Kaluma; otherwise a check on what is attached")
-    .addOption(
-      new Option("--backend <name>", "by default the board's best").choices(["thumb", "builtin", "portable", "fast"]),
-    )
+    .option("--board <name>", "needed for Kaluma, outside its project; otherwise a check on what is attached")
+    .addOption(backendOption())
     .option("--json", "print the report as JSON")
     .action(selftest);
   withExamples(command, "selftest --port /dev/ttyACM0");

@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
 import { simulate, type Simulation } from "../../lab/simulate.js";
 import { UsageError } from "../../system/errors.js";
-import { withBuildOptions } from "../options/build.js";
+import { boardOption, withBuildOptions } from "../options/build.js";
 import {
   addressOption,
   collect,
@@ -20,12 +20,11 @@ function fraction(text: string): number {
   return +text;
 }
 
-function sim(app: string | undefined, flags: Simulation & KeyFlags, command: Command): Promise<void> {
+function sim(app: string | undefined, flags: Simulation & KeyFlags): Promise<void> {
   if (flags.port !== undefined && !flags.ui) throw new UsageError("--port is the page's port, so it needs --ui");
   if (flags.watch && !app) throw new UsageError("--watch needs an app to watch");
   if (flags.bootrom !== undefined && flags.image === undefined) throw new UsageError("--bootrom goes with --image");
-  const leftToImage = flags.image !== undefined && command.getOptionValueSource("board") === "default";
-  return simulate({ ...flags, board: leftToImage ? undefined : flags.board, app, key: keyFrom(flags) });
+  return simulate({ ...flags, app, key: keyFrom(flags) });
 }
 
 export function register(program: Command): void {
@@ -33,7 +32,7 @@ export function register(program: Command): void {
     .command("sim")
     .description("run firmware on a simulated board, with a receiver")
     .argument("[app]", "your TypeScript or JavaScript app; by default the ready firmware")
-    .option("--board <name>", "the board to simulate", "PUCKJS")
+    .addOption(boardOption("the board to simulate"))
     .addOption(
       new Option(
         "--image <file>",

@@ -1,4 +1,18 @@
 import { Option, type Command } from "commander";
+import { DEFAULT_BOARD } from "../../toolchain/defaults.js";
+
+export function boardOption(what: string): Option {
+  return new Option("--board <name>", `${what}; by default the project's, or else ${DEFAULT_BOARD}`);
+}
+
+export function backendOption(): Option {
+  return new Option("--backend <name>", "by default the board's best").choices([
+    "thumb",
+    "builtin",
+    "portable",
+    "fast",
+  ]);
+}
 
 /** Adds the options that `buildFirmware` takes under the same names, all but --board. */
 export function withBuildOptions(command: Command): Command {
@@ -9,9 +23,7 @@ export function withBuildOptions(command: Command): Command {
         "by default BLE (advert, or ble-uart for a link) where the board has it",
       ).choices(["advert", "uart", "ble-uart"]),
     )
-    .addOption(
-      new Option("--backend <name>", "by default the board's best").choices(["thumb", "builtin", "portable", "fast"]),
-    )
+    .addOption(backendOption())
     .addOption(new Option("--tables <where>", "where the S-box lives; by default ram").choices(["ram", "flash"]))
     .option(
       "--in-storage <module>",

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { UsageError } from "../../system/errors.js";
 import { parsePlace, type Line, type Place } from "../../toolchain/flash/place.js";
-import { parsedBy, wholeNumber } from "./shared.js";
+import { baudOption, parsedBy, wholeNumber } from "./shared.js";
 
 export interface LineFlags {
   port?: Place;
@@ -13,7 +13,7 @@ export interface LineFlags {
 export function withLineOptions(command: Command): Command {
   return command
     .option("--port <port>", "a serial port, a Bluetooth address or tcp://HOST:PORT", parsedBy("--port", parsePlace))
-    .option("--baud <rate>", "the speed of an Espruino's serial console", wholeNumber("--baud", 50), 9600)
+    .addOption(baudOption("the speed of an Espruino's serial console"))
     .option("--timeout <seconds>", "how long to wait for an answer", wholeNumber("--timeout", 1, 3600), 30);
 }
 

@@ -6,7 +6,7 @@ import { serialPort } from "../../ports/serial.js";
 import { tcpPort } from "../../ports/tcp.js";
 import { UsageError } from "../../system/errors.js";
 import { say } from "../../system/terminal.js";
-import { collect, wholeNumber } from "./shared.js";
+import { baudOption, collect } from "./shared.js";
 
 export interface PortFlags {
   serial?: string[];
@@ -19,7 +19,7 @@ export interface PortFlags {
 export function withPortOptions(command: Command): Command {
   return command
     .option("--serial <path>", "a serial port", collect)
-    .option("--baud <rate>", "its speed", wholeNumber("--baud", 50), 9600)
+    .addOption(baudOption("its speed"))
     .option("--tcp <host:port>", "a serial-to-TCP bridge", collect)
     .option("--ble <address>", "a board's BLE UART, by address or advertised name", collect);
 }

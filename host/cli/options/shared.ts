@@ -34,6 +34,10 @@ export function addressOption(description: string): Option {
   return new Option("--address <mac>", description).argParser(parsedBy("--address", parseAddress));
 }
 
+export function baudOption(description: string): Option {
+  return new Option("--baud <rate>", description).argParser(wholeNumber("--baud", 50)).default(9600);
+}
+
 export function keyringOption(): Option {
   return new Option("--keyring <file>", "the keyring").default(homeFile("keyring.json"), "~/.sensorseal/keyring.json");
 }

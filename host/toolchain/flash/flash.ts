@@ -10,6 +10,7 @@ import { findBoard } from "../boards.js";
 import { isFile } from "../bundler/drivers/names.js";
 import { buildFirmware, type BuildOptions } from "../bundler/firmware.js";
 import { firmwareSummary } from "../bundler/room.js";
+import { announcedBoard, defaultBoard, projectOf, unaskableBoard, warnOfReadyFirmware } from "../defaults.js";
 import { isSignedFile, readSignedFirmware } from "../signing/signed-file.js";
 import { readPublicKey } from "../signing/signer-keys.js";
 import { readSignedImage } from "../update/signed-image.js";
@@ -148,9 +149,11 @@ export async function flash(first: string, second: string | undefined, request: 
   const [named, app] = deviceAndApp(first, second, request.keyring);
   const pinned = request.updatable && keyToPin(request.trust);
   const signed = await signedFirmware(app, request);
-  const expected = signed?.board ?? (request.board === undefined ? undefined : findBoard(request.board));
-  if (request.dryRun && !expected) throw new UsageError("--dry-run asks no board, so it needs --board");
+  const stated = signed?.board ?? (request.board === undefined ? undefined : findBoard(request.board));
+  const project = stated ? undefined : projectOf(app);
+  const expected = stated ?? (request.dryRun ? announcedBoard(project) : unaskableBoard(project));
   if (!request.dryRun && expected?.runtime !== "avr") request.line();
+  warnOfReadyFirmware(app);
 
   async function buildFor(board: BoardProfile, backend = request.backend): Promise<Firmware> {
     progress("Building...");
@@ -167,7 +170,7 @@ export async function flash(first: string, second: string | undefined, request: 
       currentKeys(entry);
       return entry;
     } catch (error) {
-      const sample = app && (await buildFor(expected ?? findBoard("PUCKJS")).catch(() => undefined));
+      const sample = app && (await buildFor(expected ?? defaultBoard(project)).catch(() => undefined));
       if (!sample || needsKey(sample)) throw error;
       return undefined;
     }
@@ -185,6 +188,9 @@ export async function flash(first: string, second: string | undefined, request: 
   async function firmwareFor(identity: Identity): Promise<Firmware> {
     checkBoard(identity, expected, signed?.backend ?? request.backend ?? (pinned ? "thumb" : undefined));
     if (pinned) checkUpdatable(identity);
+    if (project && project.board.name !== identity.board.name) {
+      say(`The project is for ${project.board.name}, but this build is for the attached ${identity.board.name}.`);
+    }
     boardWarnings(identity.board).forEach((warning) => say(warning));
     const backend = request.backend ?? (request.tables === "flash" ? undefined : bestBackend(identity));
     return checkFirmware(identity, await build(identity.board, backend));

@@ -4,27 +4,17 @@ import { basename, join, resolve } from "node:path";
 import type { BoardProfile } from "../../../src/hal/profile.js";
 import { writeWhole } from "../../system/files.js";
 import { ownManifest, packageRoot } from "../../system/package.js";
-import { jsonErrorLine } from "../../system/json.js";
-import { readTextFile } from "../../system/read.js";
-import { json, scripts, sourceFiles } from "./templates.js";
+import { readManifest, type Manifest, type Table } from "./manifest.js";
+import { originOf } from "./origin.js";
+import { IGNORED, json, scripts, sourceFiles } from "./templates.js";
 
-type Table = Record<string, string>;
-
-interface Manifest {
-  scripts?: Table;
-  dependencies?: Table;
-  devDependencies?: Table;
-}
-
-export interface Project {
+export interface NewProject {
   /** The name that the scripts give the device. */
   device: string;
   written: string[];
   /** Scripts that package.json already had, in place of ours. */
   keptScripts: string[];
 }
-
-const LARGEST_MANIFEST = 2 ** 20;
 
 /** What `npm init` writes, and nobody wants kept. */
 const NO_TEST = 'echo "Error: no test specified" && exit 1';
@@ -35,30 +25,18 @@ function deviceName(folder: string): string {
   return (words.match(/[a-z\d]+/g) ?? ["sensor"]).join("-").slice(0, 64);
 }
 
-function readManifest(path: string): Manifest {
-  const text = readTextFile(path, LARGEST_MANIFEST);
-  let manifest: unknown;
-  try {
-    manifest = JSON.parse(text);
-  } catch (cause) {
-    throw new Error(`${path} is not JSON: see line ${jsonErrorLine(text)}`, { cause });
-  }
-  if (manifest?.constructor !== Object) throw new Error(`${path} does not hold an object`);
-  return manifest as Manifest;
-}
-
 /** This very copy of sensorseal, and the versions of the tools that it is tested with. */
 function tools({ runtime }: BoardProfile): Table {
   const ours = ownManifest();
   const versions = { ...ours.devDependencies, ...ours.peerDependencies, ...ours.dependencies };
   const names = [...(runtime === "kaluma" ? ["@kaluma/cli", "serialport"] : ["espruino"]), "typescript", "vitest"];
   return {
-    sensorseal: `file:${resolve(packageRoot)}`,
+    sensorseal: originOf(packageRoot),
     ...Object.fromEntries(names.map((name) => [name, versions[name]])),
   };
 }
 
-export function createProject(folder: string, board: BoardProfile): Project {
+export function createProject(folder: string, board: BoardProfile): NewProject {
   if (board.runtime === "avr") {
     throw new Error(`${board.name} runs no JavaScript; start from the example sketch (docs/arduino-uno.md)`);
   }
@@ -73,15 +51,16 @@ export function createProject(folder: string, board: BoardProfile): Project {
     ? readManifest(join(folder, "package.json"))
     : ({ name: device, private: true, type: "module" } as Manifest);
   if (manifest.scripts?.test === NO_TEST) delete manifest.scripts.test;
-  const ours = scripts(board, device);
+  const ours = scripts(device);
   const keptScripts = Object.keys(ours).filter((name) => manifest.scripts?.[name] !== undefined);
   const missing = Object.entries(tools(board)).filter(([name]) => !manifest.dependencies?.[name]);
   files["package.json"] = json({
     ...manifest,
+    sensorseal: { ...manifest.sensorseal, board: board.name },
     scripts: { ...ours, ...manifest.scripts },
     devDependencies: { ...Object.fromEntries(missing), ...manifest.devDependencies },
   });
-  if (!exists(".gitignore")) files[".gitignore"] = "node_modules/\nbuild/\n";
+  if (!exists(".gitignore")) files[".gitignore"] = IGNORED;
 
   mkdirSync(folder, { recursive: true });
   for (const [name, content] of Object.entries(files)) writeWhole(join(folder, name), content);

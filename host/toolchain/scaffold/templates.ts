@@ -1,6 +1,7 @@
 // The files of a new project.
 import type { BoardProfile } from "../../../src/hal/profile.js";
 import { measuresBattery } from "../bundler/target.js";
+import { BUILD_FOLDER, PROJECT_APP } from "../defaults.js";
 
 function temperatureOn({ runtime, name }: BoardProfile): string {
   if (runtime === "kaluma") return "27 - (analogRead(30) * 3.3 - 0.706) / 0.001721";
@@ -26,12 +27,14 @@ function test(board: BoardProfile): string {
   return `import { buildFirmware, createReceiver, deriveKeys, provision } from "sensorseal/host";
 import { createBoard } from "sensorseal/sim";
 import { expect, test } from "vitest";
+import project from "./package.json";
 
 test("the sensor sends its temperature", async () => {
-  const firmware = await buildFirmware({ app: "sensor.ts", board: "${board.name}" });
+  const firmware = await buildFirmware({ app: "${PROJECT_APP}", board: project.sensorseal.board });
   const secret = new Uint8Array(16);
   const keys = deriveKeys(secret);
-  const board = createBoard({ firmware, files: provision(firmware, keys) });
+  // Name the parts that your app reads, as in attach: ["bme280"].
+  const board = createBoard({ firmware, files: provision(firmware, keys), attach: [] });
   const receiver = createReceiver({ key: ${key} });
   const readings: unknown[] = [];
   board.${listen}((packet) => readings.push(...(receiver.receive(packet).readings ?? [])));
@@ -67,16 +70,20 @@ export function json(value: object): string {
 
 /** The files that must not exist yet. */
 export function sourceFiles(board: BoardProfile): Record<string, string> {
-  return { "sensor.ts": sensor(board), "sensor.test.ts": test(board), "tsconfig.json": json(tsconfig(board)) };
+  return { [PROJECT_APP]: sensor(board), "sensor.test.ts": test(board), "tsconfig.json": json(tsconfig(board)) };
 }
 
-export function scripts({ name }: BoardProfile, device: string): Record<string, string> {
+/** A signing key is made in the working folder, and only its public half may go into git. */
+export const IGNORED = `node_modules/\n${BUILD_FOLDER}/\n*.pem\n!*.pub.pem\n`;
+
+/** They name no board: package.json does, once. */
+export function scripts(device: string): Record<string, string> {
   return {
-    sim: `sensorseal sim sensor.ts --board ${name} --count 3`,
-    watch: `sensorseal sim sensor.ts --board ${name} --count 3 --watch`,
+    sim: `sensorseal sim ${PROJECT_APP} --count 3`,
+    watch: `sensorseal sim ${PROJECT_APP} --count 3 --watch`,
     test: "tsc && vitest run",
-    build: `sensorseal build sensor.ts --board ${name}`,
+    build: `sensorseal build ${PROJECT_APP}`,
     keygen: `sensorseal keygen ${device}`,
-    flash: `sensorseal flash ${device} sensor.ts --board ${name}`,
+    flash: `sensorseal flash ${device} ${PROJECT_APP}`,
   };
 }

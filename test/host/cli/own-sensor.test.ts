@@ -11,7 +11,7 @@ import { M } from "../../support/bytes.js";
 import { cli } from "../../support/cli.js";
 import { scratch } from "../../support/scratch.js";
 import { checkout, upstream } from "../../support/upstream.js";
-import { SLOW, testWith } from "../../support/needs.js";
+import { SLOW, testWith, tool } from "../../support/needs.js";
 
 /** What `npm install` would leave, as links to our own copies. */
 function install(folder) {
@@ -44,6 +44,15 @@ describe("init", () => {
     await cli(["init", "."], { cwd });
     const { code, stdout } = await cli(manifestIn(cwd).scripts.sim.split(" ").slice(1), { cwd });
     expect([code, stdout.match(/temperature/g).length]).toEqual([0, 3]);
+  });
+
+  testWith(tool("git"))("keeps a signing key out of git, but not its public half", async () => {
+    const cwd = scratch();
+    await cli(["init", "."], { cwd });
+    await cli(["keys", "signer", "release.pem"], { cwd });
+    const git = (...words) => promisify(execFile)("git", words, { cwd });
+    await git("init");
+    expect((await git("ls-files", "--others", "--exclude-standard", "*.pem")).stdout).toBe("release.pub.pem\n");
   });
 
   test("keeps a folder's name out of the shell, and what package.json holds", async () => {

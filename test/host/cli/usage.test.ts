@@ -15,7 +15,7 @@ describe("usage", () => {
     ["sim", "--loss", "2"],
     ["sim", "--board", "nonesuch"],
     ["sim", "--transport", "pigeon"],
-    ["build"],
+    ["build", "--board", "nonesuch"],
     ["send", "a", "hi"],
     ["listen", "--json", "--csv"],
   ])("%j is wrong usage, and shows no key", async (words) => {

@@ -131,7 +131,6 @@ test("--dry-run shows the plan and its warnings, and changes nothing", async () 
 
 test.for([
   [[], /--port/],
-  [["--dry-run"], /needs --board/],
   [["--port", "Puck"], /expected a serial port/],
   [["--board", "kaluma", "--port", "127.0.0.1:1"], /USB serial port/],
 ])("%j is wrong usage", async ([words, message]) => {
