@@ -45,7 +45,8 @@ function buildPlugin(folder: string): string {
 export async function instructions({ setup, statement, calls, check, files = {} }: Work): Promise<number> {
   const loop = (body: string): string =>
     `(function(){var i;process.memory();mark();for(i=0;i<${calls};i++){${body}}mark()})();`;
-  const script = `${MARK}${setup};${statement};${loop("")}${loop(statement)}print("RESULT "+(${check}))`;
+  // Not `print`: a link moves the console to a port whose queue is lost at exit.
+  const script = `${MARK}${setup};${statement};${loop("")}${loop(statement)}USB.println("RESULT "+(${check}))`;
   return inFolder(async (folder) => {
     await storeFiles(ENGINE, folder, files);
     const output = await runScript(ENGINE, script, { folder, wrapper: ["env", `QEMU_PLUGIN=${buildPlugin(folder)}`] });

@@ -24,7 +24,8 @@ export type CodeInPieces = (roomFor: (size: number) => (offset: number, base64: 
 
 function zeros(count: number): FlatString {
   return (
-    E.toFlatString({ data: 0, count }) || fail("memory", "no free stretch of RAM is long enough for native code to work in")
+    E.toFlatString({ data: 0, count }) ||
+    fail("memory", "no free stretch of RAM is long enough for native code to work in")
   );
 }
 
