@@ -54,7 +54,8 @@ export function createFramer(): Framer<Uint8Array> {
   /** What native code made of the last piece. */
   let outcome: number;
   let fillInbox: (piece: Piece) => void;
-  let addressHere: typeof addressOf;
+  /** Where the image is now. */
+  let locate: () => number;
   let image: FlatString;
   let run: ReturnType<typeof thumbFunctionAt>;
   let stats: LinkStats;
@@ -66,9 +67,9 @@ export function createFramer(): Framer<Uint8Array> {
   /** Also called when a defragmentation has left the code at an address where it cannot run, as 2v27 to 2v29 may. */
   function load(): void {
     findNative();
-    addressHere = addressOf;
     // In a list, since a flat string by itself would not be copied.
     image = toFlatString([image || firstImage()]) || outOfMemory();
+    locate = addressOf.bind(0, image, 1);
     run = thumbFunctionAt(image, DEFRAMER_BYTES);
     memory = toArrayBuffer(image);
     header = new Uint32Array(memory, FRAME_AT, 2);
@@ -80,8 +81,8 @@ export function createFramer(): Framer<Uint8Array> {
 
   /** Gives the job's result, or the negative number that says why there is none. */
   function work(job: FlatString | undefined, request: number, counter?: number): Uint8Array | number {
-    if (addressHere(image, 1) & 3) load();
-    const length = run(addressHere(job || outOfMemory(), 1), job!.length, request, counter);
+    if (locate() & 3) load();
+    const length = run(addressOf(job || outOfMemory(), 1), job!.length, request, counter);
     return length < 0 ? length : new Uint8Array((length && toArrayBuffer(job!)) as ArrayBuffer, 0, length);
   }
 
@@ -111,7 +112,7 @@ export function createFramer(): Framer<Uint8Array> {
       } else if (found) stats[found > NOISE ? "oversize" : "noise"]++;
       if (!(left -= used)) return;
       fillInbox((piece = view(piece.buffer ? piece : join(piece), used, left)));
-      if (addressHere(image, 1) & 3) load();
+      if (locate() & 3) load();
     } while ((found = ~run()) > 0);
   }
 
@@ -122,14 +123,14 @@ export function createFramer(): Framer<Uint8Array> {
   // Espruino reads even the branches that it does not take, so all that is rare is in `finish`.
   const take = (piece: Piece): void => {
     fillInbox(piece);
-    if (addressHere(image, 1) & 3) load();
+    if (locate() & 3) load();
     if ((outcome = run()) < 0) /*#__NOINLINE__*/ finish(piece);
     else stats.bytesIn += outcome;
   };
   take.takesText_ = true;
 
   return {
-    keys_: (body) => join(body),
+    keys_: join,
     seal_: seal,
     listen_(stream, counts, given): void {
       stats = counts;

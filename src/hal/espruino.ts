@@ -181,13 +181,14 @@ let unsent: Uint8Array | undefined;
 /**
  * Espruino spins while its queue is full, at ten times the cost of sleeping between pieces. A write that finds another
  * unfinished takes that wait for both, so that they keep their order and nothing piles up behind a slow connection.
- * The timer gives no bytes, and so goes on with the rest: a function of its own would cost variables.
+ * The timer gives no bytes, and so goes on with the rest: a function of its own would cost variables. To look at
+ * one byte costs less than to ask for a length.
  */
 function writeToRadio(bytes?: Uint8Array): void {
   const rest = unsent;
   unsent = undefined;
   if (bytes && rest) Bluetooth.write(rest);
-  else if ((bytes ||= rest) && bytes.length > RADIO_PIECE) {
+  else if ((bytes ||= rest) && bytes[RADIO_PIECE] !== undefined) {
     unsent = bytes.subarray(RADIO_PIECE);
     bytes = bytes.subarray(0, RADIO_PIECE);
     later(writeToRadio, RADIO_PIECE_TIME);

@@ -157,7 +157,10 @@ export function runBoardLink<Keys>(options: Omit<BoardLinkOptions, "ccm">, frame
       if (kind == MESSAGE) {
         guarded(() => options.onMessage && options.onMessage(payload));
         answer(keys, ACK, counter);
-      } else rekey(payload, counter);
+      } else {
+        // Kept apart, since Espruino reads even the branches that it does not take.
+        /*#__NOINLINE__*/ rekey(payload, counter);
+      }
       release();
     },
   });

@@ -140,6 +140,17 @@ describe("the board", () => {
     const answers = ["40", "40" + "00".repeat(9), "41" + "00".repeat(8)].flatMap((frame) => write(stuff(bytes(frame))));
     expect([answers, write(stuff(bytes("40" + "00".repeat(8))))]).toEqual([[], ["ticket 101"]]);
   });
+
+  test("spends at most four counters a second on a stranger's hellos", () => {
+    const { rig } = boardEnd();
+    for (let sent = 0; sent < 200; sent++) {
+      rig.toBoard(stuff(bytes("40" + le32(sent) + "00000000")));
+      rig.clock.advance(50);
+    }
+    const tickets = rig.up.flatMap(framesIn).length;
+    expect(tickets).toBeGreaterThan(30);
+    expect(tickets).toBeLessThanOrEqual(40);
+  });
 });
 
 describe("a key file", () => {
