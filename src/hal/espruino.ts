@@ -176,6 +176,7 @@ export function secondSerial(): ByteStream {
 const RADIO_PIECE = 120;
 const RADIO_PIECE_TIME = 50;
 
+/** A view of the bytes that were handed over, which the link never changes. */
 let unsent: Uint8Array | undefined;
 
 /**
