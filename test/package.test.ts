@@ -73,6 +73,10 @@ testWith(SLOW, need(process.env.PACKAGE_TEST, "PACKAGE_TEST=1")).for([
   // A new project gets a copy of its own, and needs the one that made it no more.
   await sensorseal("init", "porch", "--board", "RP2040_PICO");
   const porch = join(cwd, "porch");
+  const { devDependencies } = JSON.parse(readFileSync(join(porch, "package.json"), "utf8"));
+  expect(devDependencies.sensorseal).toMatch(source === packed ? /^file:.*\.tgz$/ : /^git\+file:.*#[\da-f]{40}$/);
+  // From git, it would only be built once more.
+  if (source !== packed) return;
   rmSync(join(cwd, "node_modules"), { recursive: true });
   // The board maker's tool would compile its drivers.
   await run(porch, "npm", "pkg", "delete", "devDependencies.espruino");

@@ -20,6 +20,9 @@ export function imageFileText({ bytes }: Pick<Image, "bytes">, key: KeyObject): 
 
 /** Checks the signature and, given `trusted`, that the signer is one of those. `path` is for messages. */
 export function openSignedImage(text: string, path: string, trusted?: KeyObject[]): SignedImage {
+  if (/\.[cm]?[jt]s$/.test(path) && !text.startsWith("{")) {
+    throw new Error(`${path} is source code; sign it first, with: build --updatable --app-version N --sign KEY`);
+  }
   const statement = statementIn<{ signer: string; image: string }>(text, path);
   if (statement.version !== 2) {
     throw new Error(`${path} was not built for updates; make one that is with: build --updatable`);

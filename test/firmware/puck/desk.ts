@@ -77,7 +77,7 @@ export function terminalOn(puck) {
 }
 
 /**
- * The Espruino CLI stops at XOFF, but it runs in real time, so what it would still hold may already lie here. The
+ * `flash` stops the Espruino CLI at XOFF, but that runs in real time, so what it would still hold may already lie here. The
  * console therefore stops for it. The link does not: our host runs on the board's time, and must stop by itself.
  */
 export const puckDesk = (puck) =>

@@ -126,6 +126,7 @@ inEspruino("the guide's BME280 app goes from init to adverts from real Espruino"
   rmSync(join(bench.folder, "loose"));
   const flashed = await flash();
   expect([flashed.code, flashed.stderr]).toEqual([0, expect.stringContaining("temperature 25.08 °C")]);
+  expect(flashed.stderr).toContain("The project is for PUCKJS, but this build is for the attached LINUX");
   await vi.waitUntil(() => bench.adverts().length, { timeout: 60_000 });
   const input = `${M} ${bench.adverts()[0]}`;
   const decoded = await cli(["decode", "--keyring", "keyring.json", "--json"], { cwd, input });

@@ -28,6 +28,7 @@ const FILES = {
   "key.pem": SIGNER.export({ format: "pem", type: "pkcs8" }),
   "key.pub.pem": signed({ board: {}, code: "1" }, 1).key.export({ format: "pem", type: "spki" }),
   "other.pub.pem": fixture("signed-v1.pub.pem"),
+  "sensor.ts": beaconSending(1),
   "v1.signed": fixture("signed-v1.signed"),
   "v2.signed": fixture("signed-v2.signed"),
 };
@@ -51,6 +52,7 @@ test.for([
   ["flash shed v2.signed --dry-run", 1, "flash it with --updatable"],
   ["update shed v2.signed", 2, "say where the board is"],
   ["update shed v1.signed --serial none", 1, "not built for updates"],
+  ["update shed sensor.ts --serial none", 1, "is source code; sign it first"],
   ["update shed key.pem --serial none", 1, "not a signed firmware file"],
 ])("%s is refused", async ([words, code, cause]) => {
   expect(await cli(words.split(" "), { cwd: scratch(FILES) })).toMatchObject({
