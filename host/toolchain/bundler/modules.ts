@@ -27,10 +27,7 @@ export function buildModule(name: string): Promise<string> {
   return bundle({ input: ownModule(`firmware/modules/${name}`), kind: "module" });
 }
 
-/**
- * The ready firmware in dist/device.
- * @byName
- */
+/** The ready firmware in dist/device. */
 export const FIRMWARE_BUDGETS = [
   { name: "beacon-puckjs", board: "PUCKJS", transport: "advert", budget: 6000 },
   { name: "link-uart-puckjs", board: "PUCKJS", transport: "uart", budget: 9000 },

@@ -7,7 +7,6 @@ const REFUSAL = "Not a module. This program needs a key: use sensorseal flash";
 /**
  * A program that locks the console only where there is a key to guard. It stays one statement, since a console goes on
  * to the next after an error.
- * @byName
  */
 export function shippedProgram({ code, locks_ }: Firmware): string {
   const keyFiles = [ADVERT_KEY_FILE, LINK_KEY_FILE].map((name) => name.replace(".", "\\.")).join("|");
