@@ -95,11 +95,15 @@ async function watch(board: AttachedBoard, custody: Custody, staged: Staged, tri
   }
 }
 
-/** A timer, a watch or a listener keeps all of the app in RAM, and a loader also has the radio's call. */
+/**
+ * A timer, a watch or a listener keeps all of the app in RAM, and a loader also has the radio's call. A listener that
+ * we do not know of may still run: its error must not be printed, nor its advert end the connection.
+ */
 const STOP_APP = oneLine(`ssTry.packets=ssTry.inits=0,clearInterval(),clearWatch(),
-  delete global.ssLoader,global.NRF&&delete NRF.setAdvertising,
+  delete global.ssLoader,global.NRF&&(NRF.setAdvertising=function(){}),
   ["process","E","NRF","Bluetooth","Serial1"].forEach(function(name){
-    var owner=global[name]&&eval(name);if(owner&&owner.removeAllListeners)owner.removeAllListeners()})`);
+    var owner=global[name]&&eval(name);if(owner&&owner.removeAllListeners)owner.removeAllListeners()}),
+  process.on("uncaughtException",function(){})`);
 
 /** Fetches a report that the board kept back. The app is stopped first, which frees most of its RAM. */
 async function fetchKept({ terminal }: AttachedBoard, { guard }: Custody, keys: Files): Promise<Report> {

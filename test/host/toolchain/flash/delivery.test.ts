@@ -109,6 +109,27 @@ describe("a listener hears no key", () => {
     await expect(failure).rejects.toThrow(/not shown, since it holds part of a key.*\n.*app\.ts:3/);
     expect(shown()).toEqual([]);
   });
+
+  testWith(SLOW)("that a sensor's listener throws while the trial's error is being fetched", async () => {
+    const source = `import { startBeacon } from "sensorseal/firmware";
+      const key = btoa(require("Storage").read("ss.key"));
+      function read() { throw new Error(key); }
+      Puck.on("mag", () => { global.fired = 1; read(); });
+      startBeacon({ read });`;
+    const { board, flash, heard, shown } = await overheardDesk();
+    function wire(line) {
+      const event = 'setTimeout(function(){Puck.emit("mag")},0);';
+      return line.includes("removeAllListeners") ? line + event : line;
+    }
+    const firmware = await buildApp(source, { board: "PUCKJS", backend: "builtin" });
+    let fired = false;
+    function onTranscript(text) {
+      heard.push(text);
+      fired ||= !!board.evaluate("global.fired");
+    }
+    await expect(flash(firmware, { trialSeconds: 1, wire, onTranscript })).rejects.toThrow("holds part of a key");
+    expect([fired, shown()]).toEqual([true, []]);
+  });
 });
 
 describe("a key is recognised", () => {
