@@ -9,6 +9,6 @@ const REFUSAL = "Not a module. This program needs a key: use sensorseal flash";
  * to the next after an error.
  */
 export function shippedProgram({ code, locks_ }: Firmware): string {
-  const keyFiles = [ADVERT_KEY_FILE, LINK_KEY_FILE].map((name) => name.replace(".", "\\.")).join("|");
+  const keyFiles = [ADVERT_KEY_FILE, LINK_KEY_FILE].map((name) => `^${name.replace(".", "\\.")}$`).join("|");
   return locks_ ? `if(!require("Storage").list(/${keyFiles}/)[0])throw Error("${REFUSAL}");else{${code}}` : code;
 }

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { provision } from "../../../../host/index.js";
 import { findBoard } from "../../../../host/toolchain/boards.js";
 import { FIRMWARE_BUDGETS } from "../../../../host/toolchain/bundler/modules.js";
+import { shippedProgram } from "../../../../host/toolchain/bundler/ready.js";
 import { createBoard } from "../../../../sim/index.js";
 import { KEYS } from "../../../support/firmware.js";
 import { testWith } from "../../../support/needs.js";
@@ -41,4 +42,14 @@ testWith(puckImage(PUCK_RELEASE))("with a key, the beacon runs on that image", (
   const puck = realPuck({ image: PUCK_RELEASE, files });
   puck.advance(3000);
   expect([sealedAdverts(puck).length, puck.connectable()]).toEqual([1, false]);
+});
+
+testWith(puckImage(PUCK_RELEASE))("that image takes only our own two files for keys", () => {
+  const program = shippedProgram({ code: "global.ran=1", locks_: true });
+  const runsBeside = (name) => {
+    const puck = realPuck({ image: PUCK_RELEASE, files: { ".bootcde": program, [name]: "x" } });
+    puck.advance(2000);
+    return puck.evaluate("!!global.ran");
+  };
+  expect(["ss.key", "ss.link", "pass.key", "ss.links"].filter(runsBeside)).toEqual(["ss.key", "ss.link"]);
 });
