@@ -30,6 +30,9 @@ connection.writeLowLevel = (text) => (held ? held.then(() => write(text)) : writ
 const LINE_DONE = "@1.";
 const LINE_END = `}finally{console.log("${LINE_DONE}")}\n`;
 
+/** What the tool itself allows for a write to Storage, in milliseconds. */
+const WRITE_PAUSE = 250;
+
 /** A script whose lines, but for the last, each say when they are done. */
 export function withReceipts(lines: string[]): string {
   return lines.map((line, at) => (at < lines.length - 1 ? `try{${line}${LINE_END}` : `${line}\n`)).join("");
@@ -37,22 +40,22 @@ export function withReceipts(lines: string[]): string {
 
 /**
  * Sends no line of such a script until the one before is done. A UART console has no flow control, and loses what
- * comes while the chip is writing its flash. A board that gives no receipt is sent the rest as it comes.
+ * comes while the chip is writing its flash. After a lost receipt, lines wait only briefly until one comes again.
  */
 export const AWAIT_RECEIPTS = onceLoaded(`const { connection } = Espruino.Core.Serial;
 const write = connection.writeLowLevel;
 let sent = "", heard = "", isMute, onReceipt;
 connection.on("data", (text) => {
   heard = heard.slice(-${LINE_DONE.length}) + text;
-  if (heard.includes("${LINE_DONE}")) { heard = ""; onReceipt?.(); }
+  if (heard.includes("${LINE_DONE}")) { heard = ""; isMute = false; onReceipt?.(); }
 });
 const receipt = () => new Promise((resolve) => {
-  const timer = setTimeout(() => resolve((isMute = true)), ${LONGEST_HOLD});
+  const timer = setTimeout(() => resolve((isMute = true)), isMute ? ${WRITE_PAUSE} : ${LONGEST_HOLD});
   onReceipt = () => resolve(clearTimeout(timer));
 });
 connection.writeLowLevel = async (text) => {
   for (const piece of text.split(/(?<=\\n)/)) {
     sent = (sent + piece).slice(-${LINE_END.length});
-    await Promise.all([sent === ${JSON.stringify(LINE_END)} && !isMute && receipt(), write(piece)]);
+    await Promise.all([sent === ${JSON.stringify(LINE_END)} && receipt(), write(piece)]);
   }
 }`);

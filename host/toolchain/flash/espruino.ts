@@ -46,7 +46,7 @@ const DIALECT: Dialect = {
   // A Bangle.js, with its megabytes, would take minutes.
   scrub: `process.env.BOARD.indexOf("BANGLEJS")&&${STORAGE}.compact()`,
   run: (name) => `eval(${STORAGE}.read(${quote(name)}))`,
-  // The Espruino CLI pauses after a line that is spelled like these two, which gives the flash time.
+  // Over Bluetooth the Espruino CLI pauses after a line that is spelled like these two, which gives the flash time.
   create: (name, size) => `${STORAGE}.write(${quote(name)},[255],0,${size})`,
   write: (name, base64, offset, size) => `${STORAGE}.write(${quote(name)},atob("${base64}"),${offset},${size})`,
 };

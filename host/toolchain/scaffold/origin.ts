@@ -15,12 +15,15 @@ function isShareable(url: string): boolean {
   return /^(git|https?:)/.test(protocol) && !password && !search && (!username || protocol === "git+ssh:");
 }
 
-/** The URL or packed file that the copy in `root` came from, since its own folder may not last. Failing that, the folder. */
+/** The version, URL or packed file that the copy in `root` came from, since its own folder may not last. Failing that, the folder. */
 export function originOf(root: string): string {
   const from = attempt(() => installedFrom(root));
   if (typeof from === "string") {
     const packed = /^file:.*\.(tgz|tar\.gz|tar)$/.test(from) && resolve(root, "..", "..", from.slice("file:".length));
     if (packed && existsSync(packed)) return `file:${packed}`;
+    // A registry's URL is one user's set-up, and may have a token in its path.
+    const version = /\/-\/sensorseal-(\d[\w.+-]*)\.tgz$/.exec(from)?.[1];
+    if (version) return version;
     if (attempt(() => isShareable(from))) return from;
   }
   return `file:${resolve(root)}`;

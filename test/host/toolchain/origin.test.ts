@@ -24,6 +24,9 @@ test.for([
   "https://example.com/sensorseal-0.1.0.tgz",
 ])("a new project gets sensorseal from %s, as this copy was", (url) => expect(originAfter(url)).toBe(url));
 
+test("a copy from a registry is named by its version", () =>
+  expect(originAfter("https://example.com/secret/npm/sensorseal/-/sensorseal-0.1.0.tgz")).toBe("0.1.0"));
+
 test("a packed file is named by its whole path", () =>
   expect(originAfter("file:packed.tgz")).toBe("file:~/packed.tgz"));
 

@@ -9,9 +9,10 @@ import { parsePlace } from "../../../../host/toolchain/flash/place.js";
 
 const BUSY_MILLISECONDS = 200;
 
-async function slowConsole() {
+async function slowConsole({ lostReceipts = 0 } = {}) {
   const server = createServer((socket) => {
-    const globals = { console: { log: (text) => socket.write(`${text}\r\n`) } };
+    const log = (text) => (text === "@1." && lostReceipts-- > 0) || socket.write(`${text}\r\n`);
+    const globals = { console: { log } };
     let [line, busy] = ["", false];
     function run(code) {
       try {
@@ -49,4 +50,8 @@ test("over a wire, each line waits until the one before is done", async () => {
 test("a line that throws is done too, and is named", async () => {
   const steps = [saying(1), saying("nothing"), saying(3)];
   await expect(runSteps(await slowConsole(), steps)).rejects.toThrow("the board did not say nothing");
+});
+
+test("after a lost receipt, the later lines still wait", async () => {
+  expect(await runSteps(await slowConsole({ lostReceipts: 1 }), [1, 2, 3].map(saying))).toEqual([1, 2, 3]);
 });
