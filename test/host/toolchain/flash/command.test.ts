@@ -65,7 +65,7 @@ describe("the Espruino CLI exits 0, and flash does not", () => {
   });
 });
 
-test.for(firstOrAll(["flash", "selftest"]))(
+testWith(SLOW).for(["flash", "selftest"])(
   "%s gives up on a locked board that chatters, and says how to get in",
   async (name) => {
     const onData = (send) => {
