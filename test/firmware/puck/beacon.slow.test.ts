@@ -66,7 +66,7 @@ for (const image of [PUCK, PUCK_RELEASE]) {
     });
 
     test("sends the guide's button press", async () => {
-      const puck = flashed(await buildApp(appIn("puckjs.md", "app", "setWatch")));
+      const puck = flashed(await buildApp(appIn("firmware.md", "app", "setWatch")));
       puck.advance(5000);
       puck.setPin(BUTTON, true);
       puck.advance(200);

@@ -18,12 +18,14 @@ function selfContained(file) {
 
 /** `bundleProgram`, which runs once for each input. `form` is "source" or "dist". A build that fails is not kept. */
 export function cachedBundler(form, { load, isOwnModule, shownPath }) {
-  return async (file, target, options) => {
+  return async (file, target, { openConsole = false, inStorage = [], updatable_ = false }) => {
+    // The bundler gets only the options that are in the key, so that one left out fails every time.
+    const options = { openConsole, inStorage, updatable_ };
     const bundle = async () => (await load()).bundleProgram(file, target, options);
     const app = isOwnModule(file) ? file : selfContained(file);
     if (!app || !process.env.TEST_BUILDS) return bundle();
 
-    const input = JSON.stringify([form, app, extname(file), target, !!options.openConsole, options.inStorage ?? []]);
+    const input = JSON.stringify([form, app, extname(file), target, options]);
     const entry = join(process.env.TEST_BUILDS, createHash("sha256").update(input).digest("hex"));
     const rename = (program, from, to, keep) => ({
       ...program,
