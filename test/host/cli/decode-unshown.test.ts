@@ -7,14 +7,14 @@ import { K, M, P } from "../../support/bytes.js";
 import { LIMITS, shell } from "../../support/limits.js";
 import { sealBthome } from "../../support/oracle.js";
 import { scratch } from "../../support/scratch.js";
-import { describeWith } from "../../support/needs.js";
+import { describeWith, SLOW, testWith } from "../../support/needs.js";
 
 const DECODE = `$S decode --key ${K} --address ${M} --state state --json`;
 const packets = (...counters) => counters.map((counter) => `${sealBthome(P, counter)}\n`).join("");
 const statuses = (text) => [...text.matchAll(/^\{"status":"(\w+)".*\}$/gm)].map(([, status]) => status);
 
 describeWith(LIMITS)("decode --state", () => {
-  test("shows on a second run what a full disk kept it from showing, and nothing twice", async () => {
+  testWith(SLOW)("shows on a second run what a full disk kept it from showing, and nothing twice", async () => {
     const folder = scratch({ first: packets(200), all: packets(200, 201, 202, 203) });
     const { stdout, stderr } = await shell(
       `${DECODE} first > /dev/full; echo $?; ${DECODE} first > log

@@ -9,7 +9,7 @@ import { LIMITS, shell } from "../../support/limits.js";
 import { linkRig } from "../../support/link.js";
 import { nodeMode } from "../../support/oracle.js";
 import { scratch } from "../../support/scratch.js";
-import { describeWith, firstOrAll } from "../../support/needs.js";
+import { describeWith, firstOrAll, SLOW, testWith } from "../../support/needs.js";
 
 const IV = "00".repeat(16);
 const CTR = `--key ${K} --mode ctr --iv ${IV}`;
@@ -38,7 +38,7 @@ describeWith(LIMITS)("a full disk", () => {
     expect([code, stderr]).toEqual([1, expect.stringMatching(/cannot write the output: .*too large/)]);
   });
 
-  test("fails the version, and leaves a log as it was", async () => {
+  testWith(SLOW)("fails the version, and leaves a log as it was", async () => {
     const folder = scratch({ log: "earlier\n" });
     const script = "prlimit --fsize=10 $S --version >> log; echo $?; $S --version > /dev/full; echo $?";
     expect([(await shell(script, folder)).stdout, read(folder, "log")]).toEqual(["1\n1\n", "earlier\n"]);

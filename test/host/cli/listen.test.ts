@@ -9,7 +9,7 @@ import { cli, startCli } from "../../support/cli.js";
 import { bridge, KEYRING, liveBoard } from "../../support/live-board.js";
 import { ptyPair } from "../../support/pty.js";
 import { scratch } from "../../support/scratch.js";
-import { SLOW, SOCAT, testWith } from "../../support/needs.js";
+import { firstOrAll, SLOW, SOCAT, testWith } from "../../support/needs.js";
 
 const NAME = JSON.parse(KEYRING).devices[0].name;
 const counts = ({ lines }) => lines.filter(({ status }) => status === "ok").map(({ readings }) => readings[0].value);
@@ -72,7 +72,7 @@ testWith(SOCAT)("through real serialport on a pty, as CSV", async () => {
   ]);
 });
 
-test.for(["advert", "ble-uart"])("from the simulator, by %s, with no keyring", async (transport) => {
+test.for(firstOrAll(["advert", "ble-uart"]))("from the simulator, by %s, with no keyring", async (transport) => {
   const { code, lines } = await cli(["listen", "--sim", transport, "--json", "--count", "2"], { cwd: scratch() });
   expect([code, lines.filter(({ status }) => status === "ok").length]).toEqual([0, 2]);
 });

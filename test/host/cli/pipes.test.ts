@@ -4,7 +4,7 @@ import { keyringText, PORCH } from "../keys/handover/support.js";
 import { K, M, S } from "../../support/bytes.js";
 import { LIMITS, shell } from "../../support/limits.js";
 import { scratch } from "../../support/scratch.js";
-import { describeWith, firstOrAll } from "../../support/needs.js";
+import { describeWith, firstOrAll, SLOW, testWith } from "../../support/needs.js";
 
 describeWith(LIMITS)("a pipe or a device", () => {
   test.for(
@@ -28,7 +28,7 @@ describeWith(LIMITS)("a pipe or a device", () => {
     expect([code, stderr]).toEqual([1, expect.stringContaining(cause)]);
   });
 
-  test("within its limit is read whole, however slowly it comes, and only once", async () => {
+  testWith(SLOW)("within its limit is read whole, however slowly it comes, and only once", async () => {
     const folder = scratch({ packet: S, theirs: keyringText([PORCH]) });
     const slow = `<(printf ${K.slice(0, 9)}; sleep 1; echo ${K.slice(9)})`;
     const script = `$S decode packet --address ${M} --key-file ${slow} && $S keys import <(cat theirs) && $S keys show porch`;

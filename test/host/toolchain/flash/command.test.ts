@@ -39,7 +39,7 @@ describe("the Espruino CLI exits 0, and flash does not", () => {
     expect(entry().usedBy).toBeUndefined();
   });
 
-  test("when the port does not exist", async () => {
+  testWith(SLOW)("when the port does not exist", async () => {
     const { flash, cwd } = await home();
     expectFailure(await flash("--port", join(cwd, "ttyUSB9")), /there is no such port/);
   });
