@@ -44,6 +44,8 @@ describeWith(puckImage(PUCK_RELEASE))("the released Puck.js image", () => {
     const { kept } = await owner.flash("--transport", "ble-uart");
     expect(kept).toBeGreaterThan(adverts[2].counter);
 
+    // For half a second after `flash` the port is still the console, whose echo a listener rightly calls noise.
+    puck.advance(2000);
     const [first] = await owner.listen();
     expect(first.counter).toBeGreaterThanOrEqual(kept);
     expect(first.readings).toMatchObject([{ name: "temperature", value: 21.5 }]);
