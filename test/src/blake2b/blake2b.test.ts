@@ -5,22 +5,14 @@ import { compress, initialWords } from "../../../src/blake2b/compress.js";
 import { blake2b, createBlake2b } from "../../../src/blake2b/index.js";
 import { anyBytes, bytes, hex } from "../../support/bytes.js";
 import { counting } from "../aes/oracle.js";
+import { selfTest } from "../blake2/self-test.js";
 import { COUNTS, wideCompress } from "./oracle.js";
 
 const nodeDigest = (data) => createHash("blake2b512").update(data).digest("hex");
 
 test("the self-test of RFC 7693 appendix E passes, which covers digest and key lengths", () => {
-  const sequence = (length) => {
-    const pair = Uint32Array.of(0xdead4bad * length, 1);
-    return new Uint8Array(length).map(() => (pair.set([pair[1], pair[0] + pair[1]]), pair[1] >>> 24));
-  };
-  const all = createBlake2b({ length: 32 });
-  for (const length of [20, 32, 48, 64]) {
-    for (const data of [0, 3, 128, 129, 255, 1024].map(sequence)) {
-      all.update(blake2b(data, { length })).update(blake2b(data, { length, key: sequence(length) }));
-    }
-  }
-  expect(hex(all.digest())).toBe("c23a7800d98123bd10f506c61e29da5603d763b8bbad2e737f5e765a7bccd475");
+  const digest = selfTest(blake2b, createBlake2b, [20, 32, 48, 64], [0, 3, 128, 129, 255, 1024]);
+  expect(digest).toBe("c23a7800d98123bd10f506c61e29da5603d763b8bbad2e737f5e765a7bccd475");
 });
 
 test("however a message is cut up, it agrees with node:crypto", () => {

@@ -6,6 +6,7 @@ import { blake2s, createBlake2s } from "../../../src/blake2s/index.js";
 import { anyBytes, bytes, hex } from "../../support/bytes.js";
 import { readVectors, VECTORS } from "../../support/vectors.js";
 import { OPENSSL, testWith } from "../../support/needs.js";
+import { selfTest } from "../blake2/self-test.js";
 
 testWith(VECTORS)("the authors' keyed vectors pass", () => {
   const cases = [...readVectors("blake2s-keyed.txt").matchAll(/in:\t(\w*)\s+key:\t(\w+)\s+hash:\t(\w{64})/g)];
@@ -14,17 +15,8 @@ testWith(VECTORS)("the authors' keyed vectors pass", () => {
 });
 
 test("the self-test of RFC 7693 appendix E passes, which covers digest and key lengths", () => {
-  function sequence(length) {
-    let [a, b] = [Math.imul(0xdead4bad, length), 1];
-    return Uint8Array.from({ length }, () => ([a, b] = [b, (a + b) | 0])[1] >>> 24);
-  }
-  const all = createBlake2s();
-  for (const length of [16, 20, 28, 32]) {
-    for (const data of [0, 3, 64, 65, 255, 1024].map(sequence)) {
-      all.update(blake2s(data, { length })).update(blake2s(data, { length, key: sequence(length) }));
-    }
-  }
-  expect(hex(all.digest())).toBe("6a411f08ce25adcdfb02aba641451cec53c598b24f4fc787fbdc88797f4c1dfe");
+  const digest = selfTest(blake2s, createBlake2s, [16, 20, 28, 32], [0, 3, 64, 65, 255, 1024]);
+  expect(digest).toBe("6a411f08ce25adcdfb02aba641451cec53c598b24f4fc787fbdc88797f4c1dfe");
 });
 
 test("however a message is cut up, it agrees with node:crypto", () => {
